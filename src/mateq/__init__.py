@@ -1,0 +1,7 @@
+"""Projection solvers for large linear matrix equations."""
+
+from mateq.equations import Lyapunov, Multiterm, Sylvester
+from mateq.errors import InputError, NotConverged
+from mateq.solution import Solution
+
+__all__ = ["InputError", "Lyapunov", "Multiterm", "NotConverged", "Solution", "Sylvester"]

@@ -1,0 +1,134 @@
+"""Turn what users pass into float64 matrices of our own, or say what is wrong with it."""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.sparse.linalg import LinearOperator
+
+from mateq._linalg import Array, Matrix
+from mateq.errors import InputError
+
+
+def real_values(values: Array, name: str) -> Array:
+    """A float64 copy, with complex data accepted only where the imaginary part is zero."""
+    if values.dtype.kind == "O" and all(isinstance(x, numbers.Number) for x in values.flat):
+        values = values.astype(complex)
+    if values.dtype.kind not in "biufc":
+        raise InputError(f"{name} must hold numbers, but its type is {values.dtype}")
+    if not np.all(np.isfinite(values)):
+        raise InputError(f"{name} contains NaN or Inf")
+    if values.dtype.kind == "c":
+        if values.imag.any():
+            raise InputError(f"{name} is complex; only real equations are supported")
+        values = values.real
+    return np.array(values, dtype=float, order="C")
+
+
+def _array(value: Any, name: str) -> Array:
+    if np.ma.is_masked(value):
+        raise InputError(f"{name} has masked entries")
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        raise InputError(f"{name} is not a matrix: its rows have unequal lengths") from None
+    if array.size == 0:
+        raise InputError(f"{name} is empty")
+    array = real_values(array, name)
+    array.flags.writeable = False
+    return array
+
+
+def _sparse(value: Any, name: str) -> Matrix:
+    if 0 in value.shape:
+        raise InputError(f"{name} is empty")
+    # The cast comes first: duplicate entries of a small integer type would overflow in the sum.
+    value = value if value.format in ("csr", "csc", "coo") else value.tocoo()
+    value = value.copy()
+    value.data = real_values(value.data, name)
+    A = sp.csr_array(value)
+    A.sum_duplicates()
+    A.eliminate_zeros()
+    return A
+
+
+def _operator(value: LinearOperator, name: str) -> LinearOperator:
+    def checked(product: Any) -> Any:
+        return lambda X: real_values(np.asarray(product(X)), f"a product with {name}")
+
+    def transpose(X: Array) -> Array:
+        try:
+            return np.asarray(value.T @ X)
+        except (NotImplementedError, TypeError):
+            raise InputError(f"{name} needs rmatvec: it multiplies from the right") from None
+
+    forward, backward = checked(value.dot), checked(transpose)
+    return LinearOperator(value.shape, forward, backward, forward, float, backward)
+
+
+def square(value: Any, name: str, size: int | None = None, like: str = "") -> Matrix:
+    """A square array, CSR array or LinearOperator; `like` names what fixed its size."""
+    if isinstance(value, LinearOperator):
+        A = _operator(value, name)
+    elif sp.issparse(value):
+        A = _sparse(value, name)
+    else:
+        A = _array(value, name)
+        A = A.reshape(1, 1) if A.size == 1 and A.ndim < 2 else A
+    if len(A.shape) != 2 or A.shape[0] != A.shape[1] or A.shape[0] == 0:
+        raise InputError(f"{name} must be a square matrix, but its shape is {A.shape}")
+    if size is not None and A.shape[0] != size:
+        raise InputError(f"{name} has shape {A.shape}, but {like} is {size}×{size}")
+    return A
+
+
+def block(value: Any, name: str, rows: int, like: str) -> Array:
+    """A dense block of columns. A vector becomes one column."""
+    B = _sparse(value, name) if sp.issparse(value) else _array(value, name)
+    shape = B.shape
+    if len(shape) > 2 or (shape[0] if shape else 1) != rows:
+        hint = "; it may be transposed" if len(shape) == 2 and shape[1] == rows else ""
+        raise InputError(f"{name} must have {rows} rows like {like}, but has shape {shape}{hint}")
+    if sp.issparse(B):
+        if B.ndim == 2 and B.shape[1] > max(2000, rows // 2):
+            raise InputError(f"{name} must be a thin block, but has shape {shape}")
+        B = B.toarray()
+        B.flags.writeable = False
+    return np.asarray(B.reshape(rows, -1))
+
+
+def matrix_list(value: Any, name: str) -> list[Matrix]:
+    """Square matrices of one size."""
+    single = sp.issparse(value) or isinstance(value, LinearOperator | str)
+    if single or getattr(value, "ndim", 1) == 2 or not hasattr(value, "__iter__"):
+        raise InputError(f"{name} must be a list of matrices, one per term")
+    matrices: list[Matrix] = []
+    for j, item in enumerate(value):
+        size = matrices[0].shape[0] if matrices else None
+        matrices.append(square(item, f"{name}[{j}]", size, f"{name}[0]"))
+    if not matrices:
+        raise InputError(f"{name} is empty")
+    return matrices
+
+
+def positive(value: Any, name: str) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not 0 < float(value) < np.inf:
+        raise InputError(f"{name} must be a positive number, not {value!r}")
+    return float(value)
+
+
+def count(value: Any, name: str, least: int = 1) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
+        raise InputError(f"{name} must be an integer of at least {least}, not {value!r}")
+    return int(value)
+
+
+def choice(value: Any, name: str, options: Collection[str], context: str = "") -> str:
+    if not isinstance(value, str) or value not in options:
+        listed = ", ".join(map(repr, options))
+        raise InputError(f"{name} must be one of {listed}{context}, not {value!r}")
+    return value

@@ -1,0 +1,42 @@
+"""Linear algebra shared by the spaces and the reduced solvers."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+#: An ndarray, a SciPy sparse array or a LinearOperator. None stands for the identity.
+Matrix: TypeAlias = Any
+
+EPS = float(np.finfo(float).eps)
+
+
+def norm(X: Array) -> float:
+    """The Frobenius norm."""
+    return float(np.linalg.norm(X))
+
+
+def inner(X: Array, Y: Array) -> float:
+    """The Frobenius inner product of real matrices."""
+    return float(np.vdot(X, Y))
+
+
+def symmetrised(X: Array) -> Array:
+    return (X + X.T) / 2
+
+
+def times(A: Matrix, X: Array) -> Array:
+    """A X, where None is the identity."""
+    return X if A is None else np.asarray(A @ X)
+
+
+def transposed(A: Matrix) -> Matrix:
+    return None if A is None else A.T
+
+
+def padded(X: Array, rows: int, columns: int) -> Array:
+    """X in the top left corner of a zero matrix."""
+    larger = np.zeros((rows, columns))
+    larger[: X.shape[0], : X.shape[1]] = X
+    return larger

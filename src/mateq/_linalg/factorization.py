@@ -1,0 +1,95 @@
+"""LU factorisations of the large matrices."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import scipy.linalg as la
+import scipy.sparse as sp
+from scipy.sparse.linalg import splu
+
+from mateq import _memory
+from mateq._linalg import EPS, Array, Matrix, norm
+
+
+class Factorization:
+    """Solves A x = b for a dense or sparse A. Raises LinAlgError at a zero pivot.
+
+    The rows are equilibrated first, so that pivoting does not depend on their units.
+    """
+
+    def __init__(self, A: Matrix) -> None:
+        self._is_sparse = sp.issparse(A)
+        if self._is_sparse:
+            A = sp.csr_array(A, copy=True)
+            rows = np.asarray(abs(A).sum(axis=1))
+        else:
+            _memory.require(2 * A.nbytes, "a dense LU factorisation")
+            rows = np.abs(A).sum(axis=1)
+        if not rows.all():
+            raise la.LinAlgError("a row is zero")
+        self._scale = 1 / rows[:, None]
+        if self._is_sparse:
+            A.data *= np.repeat(self._scale[:, 0], np.diff(A.indptr))
+            self._lu = _sparse_lu(A.T)
+        else:
+            (getrf,) = la.get_lapack_funcs(("getrf",), (A,))
+            *self._lu, info = getrf((self._scale * A).T, overwrite_a=True)
+            if info > 0:
+                raise la.LinAlgError("a pivot is zero")
+
+    def solve(self, B: Array) -> Array:
+        # We hold the factors of the transpose: they come from rows without a copy, and SuperLU
+        # solves with them a little faster.
+        if self._is_sparse:
+            return np.asarray(self._lu.solve(self._scale * B, "T"))
+        return np.asarray(la.lu_solve(self._lu, self._scale * B, trans=1, check_finite=False))
+
+
+def _sparse_lu(A: Matrix) -> Any:
+    diagonal = np.abs(A.diagonal())
+    # With usable diagonal pivots, minimum degree on A + Aᵀ halves the fill of the default
+    # ordering. Without them, row exchanges would ruin that ordering.
+    options: dict[str, Any] = {}
+    if diagonal.min() > 1e-3:
+        options = {
+            "permc_spec": "MMD_AT_PLUS_A",
+            "diag_pivot_thresh": 1e-3,
+            "options": {"SymmetricMode": True},
+        }
+    try:
+        return splu(A, panel_size=4, relax=2, **options)
+    except RuntimeError as error:
+        if "singular" in str(error):
+            raise la.LinAlgError(str(error)) from None
+        raise MemoryError(f"the sparse LU factorisation failed: {error}") from None
+
+
+def nonsingular(A: Matrix) -> Factorization:
+    """The factorisation of A. Raises LinAlgError if A is singular to working precision."""
+    factors = Factorization(A)
+    # Inverse iteration finds a null vector x if there is one. Comparing A x with |A||x| makes
+    # the test blind to a scaling of the columns, which is no reason to refuse a matrix.
+    size = abs(A)
+    x = np.random.default_rng(0).standard_normal((A.shape[0], 1))
+    with np.errstate(all="ignore"):
+        for _ in range(2):
+            b = (size @ np.abs(x) + EPS * (size @ np.full_like(x, np.abs(x).max()))) * np.sign(x)
+            x = factors.solve(b)
+        growth = norm(factors._scale * (size @ np.abs(x))) / norm(factors._scale * b)
+    if not growth < 0.01 / EPS:
+        raise la.LinAlgError("singular to working precision")
+    return factors
+
+
+def shifted(A: Matrix, E: Matrix, pole: complex) -> Matrix:
+    """A − pole·E, sparse if both are, and real if the pole is."""
+    n = (E if A is None else A).shape[0]
+    A, E = (sp.eye_array(n, format="csr") if M is None else M for M in (A, E))
+    return A - (pole if pole.imag else pole.real) * E
+
+
+def has_entries(A: Matrix) -> bool:
+    """False for a LinearOperator, which cannot be factorised."""
+    return A is None or isinstance(A, np.ndarray) or sp.issparse(A)

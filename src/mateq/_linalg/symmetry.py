@@ -1,0 +1,27 @@
+"""A test of symmetry that does not depend on the units of the rows."""
+
+import numpy as np
+import scipy.sparse as sp
+
+from mateq._linalg import Matrix, norm
+
+TOLERANCE = 1e-12
+
+
+def is_symmetric(A: Matrix) -> bool:
+    """Whether |aᵢⱼ − aⱼᵢ| is at rounding level next to the largest entries of rows i and j.
+
+    An operator without entries is probed with two random vectors.
+    """
+    if A is None:
+        return True
+    if isinstance(A, np.ndarray):
+        size = np.sqrt(np.abs(A).max(axis=1))
+        return bool(np.all(np.abs(A - A.T) <= TOLERANCE * np.outer(size, size)))
+    if sp.issparse(A):
+        size = np.sqrt(abs(A).max(axis=1).toarray().ravel())
+        skew = (A - A.T).tocoo()
+        return bool(np.all(np.abs(skew.data) <= TOLERANCE * size[skew.row] * size[skew.col]))
+    x, y = np.random.default_rng(0).standard_normal((2, A.shape[0]))
+    Ax, Ay = A @ x, A @ y
+    return bool(abs(y @ Ax - x @ Ay) <= TOLERANCE * (norm(Ax) * norm(y) + norm(Ay) * norm(x)))

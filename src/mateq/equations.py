@@ -1,0 +1,166 @@
+"""What is solved: the three kinds of linear matrix equation S(X) = F."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from mateq import _checks
+from mateq._linalg import EPS, Array, Matrix, inner, norm
+from mateq._linalg.factorization import has_entries
+from mateq._linalg.lowrank import Stack, product_norm
+from mateq._linalg.terms import Terms
+from mateq.errors import InputError
+
+
+class Equation:
+    """S(X) = F₁F₂ᵀ with S(X) = Σ Aⱼ X Bⱼ. An equation is immutable and owns copies of its data."""
+
+    #: The shape of X.
+    shape: tuple[int, int]
+    F1: Array
+    F2: Array
+    _terms: Terms
+    _rhs_norm: float
+
+    def _define(self, terms: Terms, F1: Array, F2: Array, names: str, **fields: Any) -> None:
+        if F1.shape[1] != F2.shape[1]:
+            raise InputError(
+                f"F1 and F2 must have equally many columns, not {F1.shape[1]} and {F2.shape[1]}"
+            )
+        size = _rhs_norm(F1, F2, names)
+        shape = (len(F1), len(F2))
+        vars(self).update(fields, shape=shape, F1=F1, F2=F2, _terms=terms, _rhs_norm=size)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise AttributeError(f"an equation is immutable: make a new one to change {name}")
+
+    def __repr__(self) -> str:
+        n, p = self.shape
+        return f"<{type(self).__name__}: X is {n}×{p}, F has {self.F1.shape[1]} column(s)>"
+
+    def apply(self, X: Any) -> Array:
+        """S(X) for a dense X."""
+        return self._terms.apply(self._unknown(X, "X"))
+
+    def inner(self, X: Any, Y: Any) -> float:
+        """⟨X, Y⟩_S = trace(Xᵀ S(Y)), an inner product if S is symmetric positive definite."""
+        return inner(self._unknown(X, "X"), self._terms.apply(self._unknown(Y, "Y")))
+
+    def norm(self, X: Any) -> float:
+        """‖X‖_S = √⟨X, X⟩_S. Refuses an X which shows that S is not positive definite."""
+        square = self.inner(X, X)
+        if square < 0:
+            raise InputError(f"S is not positive definite: ⟨X, S(X)⟩ = {square:.3g}")
+        return math.sqrt(square)
+
+    def residual(self, left: Any, core: Any, right: Any) -> float:
+        """‖S(X) − F‖_F / ‖F‖_F for X = left @ core @ right.T, without forming X.
+
+        Where F = 0 it is ‖S(X)‖_F.
+        """
+        left, core, right = (np.asarray(M, dtype=float) for M in (left, core, right))
+        expected = tuple(zip(self.shape, core.shape, strict=False))
+        if core.ndim != 2 or (left.shape, right.shape) != expected:
+            raise InputError(
+                f"left, core and right have shapes {left.shape}, {core.shape} and {right.shape}, "
+                f"which do not multiply to {self.shape}"
+            )
+        return self._residual_norm(left, core, right) / (self._rhs_norm or 1.0)
+
+    def _residual_norm(self, left: Array, core: Array, right: Array) -> float:
+        if core.shape[0] <= core.shape[1]:
+            right = right @ core.T
+        else:
+            left = left @ core
+        return product_norm(
+            Stack(self._terms.left, left, self.F1), Stack(self._terms.right, right, -self.F2)
+        )
+
+    def _unknown(self, X: Any, name: str) -> Array:
+        array = np.asarray(X)
+        if array.shape != self.shape:
+            raise InputError(f"{name} must have shape {self.shape}, not {array.shape}")
+        return array if array.dtype == float else _checks.real_values(array, name)
+
+
+def _rhs_norm(F1: Array, F2: Array, names: str) -> float:
+    """‖F₁F₂ᵀ‖_F, or zero where the columns cancel to rounding."""
+    size1, size2 = np.abs(F1).max(), np.abs(F2).max()
+    if size1 == 0 or size2 == 0:
+        return 0.0
+    if not all(abs(x) < 130 for x in (*np.log10([size1, size2]), np.log10([size1, size2]).sum())):
+        raise InputError(f"{names}: entries this far from 1 overflow or underflow; rescale")
+    size = product_norm(Stack([], F1[:, :0], F1), Stack([], F2[:, :0], F2))
+    summands = np.linalg.norm(F1, axis=0) @ np.linalg.norm(F2, axis=0)
+    return size if size > 4 * EPS * summands else 0.0
+
+
+class Lyapunov(Equation):
+    """A X Eᵀ + E X Aᵀ + B Bᵀ = 0, so S(X) = −(A X Eᵀ + E X Aᵀ) and F = B Bᵀ.
+
+    The solution is unique if E is nonsingular and no two eigenvalues of (A, E) sum to zero. It is
+    positive semidefinite if they all lie in the left half-plane, and negative in the right one.
+    """
+
+    A: Matrix
+    B: Array
+    E: Matrix
+
+    def __init__(self, A: Any, B: Any, E: Any = None) -> None:
+        A = _checks.square(A, "A")
+        B = _checks.block(B, "B", A.shape[0], "A")
+        E = None if E is None else _checks.square(E, "E", A.shape[0], "A")
+        if not has_entries(E):
+            raise InputError("E must be a matrix, not a LinearOperator: it has to be factorised")
+        # The terms are those of −S, with −F on the right, which spares a negated copy of A.
+        self._define(Terms([A, E], [E, A]), B, B, "B", A=A, B=B, E=E)
+
+    def apply(self, X: Any) -> Array:
+        return -super().apply(X)
+
+    def inner(self, X: Any, Y: Any) -> float:
+        return -super().inner(X, Y)
+
+    def _residual_norm(self, left: Array, core: Array, right: Array) -> float:
+        if left is not right:
+            return super()._residual_norm(left, -core, right)
+        # With [A V, E V, B] = Q [R₁, R₂, R₃] the residual is Q (R₁YR₂ᵀ + R₂YR₁ᵀ + R₃R₃ᵀ) Qᵀ.
+        k = len(core)
+        R1, R2, R3 = np.hsplit(Stack(self._terms.left, left, self.B).triangle(), [k, 2 * k])
+        return norm(R1 @ core @ R2.T + R2 @ core @ R1.T + R3 @ R3.T)
+
+
+class Sylvester(Equation):
+    """A X + X B = F₁F₂ᵀ. The solution is unique if A and −B share no eigenvalue."""
+
+    A: Matrix
+    B: Matrix
+
+    def __init__(self, A: Any, B: Any, F1: Any, F2: Any) -> None:
+        A, B = _checks.square(A, "A"), _checks.square(B, "B")
+        F1 = _checks.block(F1, "F1", A.shape[0], "A")
+        F2 = _checks.block(F2, "F2", B.shape[0], "B")
+        self._define(Terms([A, None], [None, _by_rows(B.T)]), F1, F2, "F1 and F2", A=A, B=B)
+
+
+class Multiterm(Equation):
+    """Σ As[j] X Bs[j] = F₁F₂ᵀ. The solution is unique if Σ Bs[j]ᵀ ⊗ As[j] is nonsingular."""
+
+    As: tuple[Matrix, ...]
+    Bs: tuple[Matrix, ...]
+
+    def __init__(self, As: Any, Bs: Any, F1: Any, F2: Any) -> None:
+        As, Bs = _checks.matrix_list(As, "As"), _checks.matrix_list(Bs, "Bs")
+        if len(As) != len(Bs):
+            raise InputError(f"As and Bs must have equal lengths, not {len(As)} and {len(Bs)}")
+        F1 = _checks.block(F1, "F1", As[0].shape[0], "As[0]")
+        F2 = _checks.block(F2, "F2", Bs[0].shape[0], "Bs[0]")
+        terms = Terms(As, [_by_rows(B.T) for B in Bs])
+        self._define(terms, F1, F2, "F1 and F2", As=tuple(As), Bs=tuple(Bs))
+
+
+def _by_rows(A: Matrix) -> Matrix:
+    return A.tocsr() if hasattr(A, "tocsr") else A

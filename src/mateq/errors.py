@@ -1,0 +1,24 @@
+"""The two ways a call can fail: the input is bad, or the iteration falls short."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from mateq.solution import Solution
+
+
+class InputError(ValueError):
+    """An argument or a file cannot be used. The message names it and gives the cause."""
+
+
+class NotConverged(RuntimeError):
+    """The tolerance was not reached. `solution` is the best approximation found."""
+
+    def __init__(self, message: str, solution: Solution) -> None:
+        super().__init__(message)
+        self.solution = solution
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # The default passes only the message, so the error could not leave a worker process.
+        return type(self), (str(self), self.solution)

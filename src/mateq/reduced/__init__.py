@@ -1,0 +1,1 @@
+"""How Y is chosen on given bases, so that X = V Y Wᵀ."""

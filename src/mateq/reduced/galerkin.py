@@ -1,0 +1,124 @@
+"""The Galerkin condition Vᵀ(S(X) − F)W = 0."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Callable
+
+import numpy as np
+from scipy.linalg import LinAlgError
+from scipy.sparse.linalg import LinearOperator, gmres
+
+from mateq._linalg import Array, inner, norm
+from mateq._linalg.symmetry import is_symmetric
+from mateq._linalg.terms import dense
+from mateq.reduced.problem import Problem
+
+#: Up to this many unknowns, the Kronecker matrix is there to fall back on.
+DENSE_UNKNOWNS = 1600
+_MAX_ITERATIONS = 600
+
+
+def solve(problem: Problem, start: Array | None = None, accuracy: float = 0.0) -> Array:
+    """Y for the square problem, or zero where that is singular and no Galerkin solution exists.
+
+    An iterative solver begins at `start`, and stops at a residual norm of `accuracy`.
+    """
+    with contextlib.suppress(LinAlgError), np.errstate(all="ignore"):
+        if problem.preconditioner is None:
+            Y = _direct(problem)
+        else:
+            Y, residual = _iterative(problem, start, max(accuracy, 1e-14 * norm(problem.C)))
+            if residual < norm(problem.C):
+                return Y
+        if problem.residual_norm(Y) < norm(problem.C) / 2:
+            return Y
+    return np.zeros(problem.shape)
+
+
+def _direct(problem: Problem) -> Array:
+    """Bartels-Stewart, with iterative refinement while that pays."""
+    Y = problem.tidy(problem.sylvester.solve(problem.C))
+    R = problem.residual(Y)
+    for _ in range(4):
+        refined = problem.tidy(Y - problem.sylvester.solve(R))
+        before, R = norm(R), problem.residual(refined)
+        if norm(R) < before:
+            Y = refined
+        if not norm(R) < before / 8 or norm(R) < 1e-14 * norm(problem.C):
+            break
+    return Y
+
+
+def _iterative(problem: Problem, start: Array | None, accuracy: float) -> tuple[Array, float]:
+    Y = np.zeros(problem.shape) if start is None else start
+    R = -problem.residual(Y)
+    if norm(R) <= accuracy:
+        return Y, norm(R)
+    precondition = _preconditioner(problem)
+    if all(is_symmetric(M) for M in (*problem.terms.left, *problem.terms.right)):
+        Y, R, definite = _conjugate_gradients(problem, precondition, Y, R, accuracy)
+        if definite and norm(R) <= accuracy:
+            return Y, norm(R)
+    Y = Y + _gmres(problem, precondition, R, accuracy)
+    residual = problem.residual_norm(Y)
+    if not residual <= 100 * accuracy and Y.size <= DENSE_UNKNOWNS:
+        matrix = problem.terms.kronecker(*problem.shape)
+        Y = np.linalg.solve(matrix, problem.C.ravel()).reshape(problem.shape)
+        residual = problem.residual_norm(Y)
+    return Y, residual
+
+
+def _preconditioner(problem: Problem) -> Callable[[Array], Array]:
+    terms = problem.preconditioner
+    assert terms is not None
+    try:
+        if len(terms.left) == 2:
+            return problem.sylvester.solve
+        left, right = _solver(terms.left[0], problem.shape[0]), _solver(terms.right[0], problem.shape[1])
+    except LinAlgError:
+        return lambda R: R
+    return lambda R: left(right(R.T).T)
+
+
+def _solver(A: Array, k: int) -> Callable[[Array], Array]:
+    if A is None:
+        return lambda R: R
+    inverse = np.linalg.inv(dense(A, k))
+    return lambda R: inverse @ R
+
+
+def _conjugate_gradients(
+    problem: Problem, precondition: Callable[[Array], Array], Y: Array, R: Array, accuracy: float
+) -> tuple[Array, Array, bool]:
+    """CG for an operator of either sign. It gives up, saying so, when the sign changes."""
+    P = precondition(R)
+    rho, signs = inner(R, P), set()
+    for _ in range(_MAX_ITERATIONS):
+        SP = problem.terms.apply(P)
+        curvature = inner(P, SP)
+        signs.add((rho > 0, curvature > 0))
+        if len(signs) > 1 or not 0 < abs(rho * curvature) < np.inf:
+            return Y, R, False
+        Y, R = Y + (rho / curvature) * P, R - (rho / curvature) * SP
+        if norm(R) <= accuracy:
+            break
+        Z = precondition(R)
+        rho, previous = inner(R, Z), rho
+        P = Z + (rho / previous) * P
+    return Y, R, True
+
+
+def _gmres(
+    problem: Problem, precondition: Callable[[Array], Array], R: Array, accuracy: float
+) -> Array:
+    """The correction for the residual R. Preconditioning on the right keeps the norm honest."""
+
+    def product(x: Array) -> Array:
+        return problem.terms.apply(precondition(x.reshape(R.shape))).ravel()
+
+    operator = LinearOperator((R.size, R.size), product, dtype=float)
+    restart = min(R.size, int(np.clip(2**23 // R.size, 20, 100)))
+    cycles = _MAX_ITERATIONS // restart if R.size > restart else 2
+    x, _ = gmres(operator, R.ravel(), rtol=1e-13, atol=accuracy, restart=restart, maxiter=cycles)
+    return precondition(x.reshape(R.shape))

@@ -1,0 +1,140 @@
+"""The block rational Arnoldi process, of which the polynomial and extended ones are cases."""
+
+from __future__ import annotations
+
+import cmath
+
+import numpy as np
+from scipy.linalg import LinAlgError
+
+from mateq._linalg import Array, Matrix, padded, times
+from mateq._linalg.basis import DEFLATION, Basis
+from mateq._linalg.factorization import Factorization, nonsingular, shifted
+from mateq.errors import InputError
+
+INFINITY = complex("inf")
+
+
+class Arnoldi:
+    """An orthonormal basis V of a rational Krylov space of the pencil (A, E) and the block F.
+
+    A second orthonormal basis U = [U₁, Q] spans E V with U₁, and with a few more columns Q holds
+    all that a residual is made of:
+
+        A V = U H,    E V = U K,    F = U β,    and the rows of K that belong to Q are zero.
+
+    Where E = I, U₁ is V itself. A step with the pole s adds (A − sE)⁻¹Q to V. As Q is the
+    direction of every shifted system's residual, the new vectors are far from dependent, and the
+    three relations stay accurate however often a pole is reused.
+    """
+
+    def __init__(self, A: Matrix, E: Matrix, F: Array) -> None:
+        self.A, self.E = A, E
+        self.factorizations: dict[complex, Factorization] = {}
+        self.poles: list[complex] = []
+        self.dim = 0
+        self._U = Basis(len(F))
+        self._V = self._U if E is None else Basis(len(F))
+        self.beta = self._U.extend(F)
+        self.H = self.K = np.zeros((self._U.dim, 0))
+        self._VtU = np.zeros((0, self._U.dim))
+        if E is not None:
+            self.factorizations[INFINITY] = mass_factorization(E)
+
+    @property
+    def V(self) -> Array:
+        return self._V.columns(0, self.dim)
+
+    @property
+    def width(self) -> int:
+        """The number of columns of Q. It is zero when the space is invariant."""
+        return len(self.H) - self.dim
+
+    def galerkin(self) -> tuple[Array, Array | None, Array]:
+        """Vᵀ A V, Vᵀ E V (None for the identity) and Vᵀ F."""
+        if self.E is None:
+            return self.H[: self.dim], None, self.beta[: self.dim]
+        return self._VtU @ self.H, self._VtU @ self.K, self._VtU @ self.beta
+
+    def step(self, pole: complex) -> bool:
+        """Add one block, or two real ones for a complex pole. Return whether V grew."""
+        if self.width == 0:
+            return False
+        before = self.dim
+        if cmath.isfinite(pole):
+            try:
+                self._add(self._solve(pole), finite=True)
+            except (LinAlgError, FloatingPointError):  # the pole is an eigenvalue
+                self.factorizations.pop(pole, None)
+        if self.dim == before:  # that, or the pole is a Ritz value and adds nothing
+            pole = INFINITY
+            Q = self._U.columns(self.dim)
+            self._add(Q if self.E is None else self._solve(pole), finite=False)
+        self.poles.append(pole)
+        return self.dim > before
+
+    def _solve(self, pole: complex) -> Array:
+        if pole not in self.factorizations:
+            self.factorizations[pole] = Factorization(shifted(self.A, self.E, pole))
+        W = self.factorizations[pole].solve(self._U.columns(self.dim))
+        return np.hstack([W.real, W.imag]) if np.iscomplexobj(W) else W
+
+    def _add(self, W: Array, finite: bool) -> None:
+        k = self.dim
+        if self.E is None:
+            added = self._turn_tail(self._U.extend(W)) if finite else W.shape[1]
+            new = self._U.columns(k, k + added)
+            K_new = np.eye(self._U.dim, added, -k)
+        else:
+            self._V.extend(W)
+            new = self._V.columns(k)
+            if new.shape[1] == 0:
+                return
+            # (A − sE) W lies in U already, so one of A W and E W brings all that is new.
+            K_new = self._coordinates(times(self.E, new), extend=finite)
+        H_new = self._coordinates(times(self.A, new), extend=not finite)
+        rows = self._U.dim
+        self.H, self.K = (
+            np.hstack([padded(old, rows, k), padded(columns, rows, new.shape[1])])
+            for old, columns in ((self.H, H_new), (self.K, K_new))
+        )
+        self.beta = padded(self.beta, rows, self.beta.shape[1])
+        if self.E is not None:
+            self._separate_mass(new)
+        self.dim = k + new.shape[1]
+
+    def _coordinates(self, W: Array, extend: bool) -> Array:
+        return self._U.extend(W) if extend else self._U.coordinates(W)
+
+    def _turn_tail(self, W: Array) -> int:
+        """Rotate U beyond U₁ so that the part of U W outside U₁ comes first. Return its rank."""
+        k = self.dim
+        lengths = np.linalg.norm(W, axis=0)
+        rotation, sigma, _ = np.linalg.svd(W[k:] / np.where(lengths > 0, lengths, 1.0))
+        self._U.rotate(k, rotation)
+        self.H, self.K, self.beta = (
+            np.vstack([M[:k], rotation.T @ padded(M[k:], len(rotation), M.shape[1])])
+            for M in (self.H, self.K, self.beta)
+        )
+        return int(np.count_nonzero(sigma > DEFLATION))
+
+    def _separate_mass(self, new: Array) -> None:
+        """Restore the zero rows of K after V gained the columns `new`, and update Vᵀ U."""
+        k, dim = self.dim, self._V.dim
+        while self._U.dim < dim:
+            # Rounding hid a direction of E V. Any other will do, as K gives it no weight.
+            self._U.extend(np.random.default_rng(dim).standard_normal((self._U.n, 1)))
+            self.K = padded(self.K, self._U.dim, dim)
+        self._turn_tail(self.K[:, k:])
+        self.K[dim:] = 0
+        VtU = padded(self._VtU[:, :k], dim, self._U.dim)
+        VtU[k:] = self._U.coordinates(new).T
+        VtU[:, k:] = self._V.coordinates(self._U.columns(k))
+        self._VtU = VtU
+
+
+def mass_factorization(E: Matrix) -> Factorization:
+    try:
+        return nonsingular(E)
+    except LinAlgError:
+        raise InputError("E is singular, so the equation has no unique solution") from None
