@@ -1,0 +1,53 @@
+"""Finite differences on the unit cube, with zero boundary values.
+
+The grid has m interior points a side, at spacing h = 1/(m + 1). The first coordinate varies
+fastest along a vector of unknowns.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+import scipy.sparse as sp
+
+from mateq import _checks
+from mateq.errors import InputError
+from mateq.gallery import _size
+
+
+def laplacian(m: int, dimensions: int = 2) -> sp.csr_array:
+    """−Δ, scaled by 1/h²: symmetric positive definite, of order m**dimensions."""
+    m, dimensions = _checks.count(m, "m"), _checks.count(dimensions, "dimensions")
+    _size.require(40 * (2 * dimensions + 1) * m**dimensions, "m and dimensions")
+    return _kronecker_sum([_second_difference(m)] * dimensions)
+
+
+def convection_diffusion(m: int, velocity: Sequence[float] = (10.0, 100.0)) -> sp.csr_array:
+    """Centred differences for −Δu + v₁·x·∂u/∂x + v₂·y·∂u/∂y on the unit square, of order m².
+
+    The matrix is antistable for v₁, v₂ ≥ 0. Its eigenvalues are real once m + 1 ≥ max(v)/2.
+    """
+    m = _checks.count(m, "m")
+    v = _checks.real_values(np.asarray(velocity, dtype=object), "velocity")
+    if v.shape != (2,) or v.min() < 0:
+        raise InputError(f"velocity must be two nonnegative numbers, not {velocity!r}")
+    _size.require(200 * m**2, "m")
+    # At x = i·h, x·(u[i+1] − u[i−1])/(2h) = (i/2)·(u[i+1] − u[i−1]).
+    half = np.arange(1, m + 1) / 2
+    convection = sp.diags_array([-half[1:], half[:-1]], offsets=[-1, 1], shape=(m, m))
+    return _kronecker_sum([_second_difference(m) + speed * convection for speed in v])
+
+
+def _second_difference(m: int) -> sp.csr_array:
+    stencil = sp.diags_array([-1.0, 2.0, -1.0], offsets=[-1, 0, 1], shape=(m, m), format="csr")
+    return (m + 1) ** 2 * stencil
+
+
+def _kronecker_sum(operators: Sequence[sp.csr_array]) -> sp.csr_array:
+    """The sum of the one-dimensional operators, each along its own coordinate."""
+    A = operators[0]
+    for T in operators[1:]:
+        along_old = sp.kron(sp.eye_array(T.shape[0]), A, format="csr")
+        A = along_old + sp.kron(T, sp.eye_array(A.shape[0]), format="csr")
+    return sp.csr_array(A)
