@@ -1,0 +1,156 @@
+"""A priori error bounds for Galerkin on polynomial Krylov spaces and for CG (sections 3 and 4).
+
+They assume symmetric positive definite matrices and exact arithmetic. The number of steps `k` is
+a nonnegative integer or an array of them, and the result has its shape. `kappa` is always
+λmax/λmin; the Galerkin bounds derive their own κ̂ = (κ + 1)/2 from it.
+Below, ρ(κ) = (√κ − 1)/(√κ + 1).
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mateq import _checks
+from mateq._linalg import Array
+from mateq.errors import InputError
+
+__all__ = [
+    "cg_energy",
+    "cg_relative",
+    "cg_steps",
+    "galerkin_relative",
+    "galerkin_steps",
+    "lyapunov",
+    "sylvester",
+]
+
+
+def lyapunov(k: ArrayLike, lambda_min: float, lambda_max: float) -> float | Array:
+    """Proposition 3.1: ‖X − Xₖ‖ ≤ 2(√κ̂ + 1)/(λmin·√κ̂)·ρ(κ̂)ᵏ, in the 2-norm and the Frobenius norm.
+
+    Xₖ is the Galerkin approximation on Kₖ(A, b) for A X + X A = b bᵀ, with ‖b‖ = 1.
+    """
+    spectrum = _interval(lambda_min, lambda_max, "lambda_min", "lambda_max")
+    return sylvester(k, spectrum, spectrum)
+
+
+def sylvester(k: ArrayLike, a: tuple[float, float], b: tuple[float, float]) -> float | Array:
+    """Proposition 3.2: a bound on ‖X − Xₖ‖, in the 2-norm and the Frobenius norm.
+
+    Xₖ is the Galerkin approximation on Kₖ(A, b₁) and Kₖ(B, b₂) for A X + X B = b₁b₂ᵀ, with
+    ‖b₁‖ = ‖b₂‖ = 1. The pairs `a` and `b` are (λmin, λmax) of A and of B.
+    """
+    (a_min, a_max), (b_min, b_max) = _pair(a, "a"), _pair(b, "b")
+    least = a_min + b_min
+
+    def side(largest: float) -> float | Array:
+        kappa = largest / least
+        return _Decay(2 * (1 + 1 / math.sqrt(kappa)) / least, kappa).after(k)
+
+    # The sides belong to A + λmin(B)·I and to B + λmin(A)·I.
+    return side(a_max + b_min) + side(b_max + a_min)
+
+
+def galerkin_relative(k: ArrayLike, kappa: float) -> float | Array:
+    """‖X − Xₖ‖_F/‖X‖_F ≤ 4√κ̂(√κ̂ + 1)·ρ(κ̂)ᵏ, in the setting of `lyapunov`.
+
+    This is the formula as published. It divides Proposition 3.1 by 1/(λmax + λmin), although ‖X‖_F
+    can be as small as 1/(2λmax). That argument therefore proves only 2κ/(κ + 1) times this value.
+    """
+    return _galerkin(kappa).after(k)
+
+
+def cg_energy(k: ArrayLike, kappa: float) -> float | Array:
+    """‖X − Xₖ‖_S/‖X‖_S ≤ 2·ρ(κ)ᵏ for CG from zero. For A X + X A, S and A have the same κ."""
+    return _Decay(2.0, _condition_number(kappa)).after(k)
+
+
+def cg_relative(k: ArrayLike, kappa: float) -> float | Array:
+    """‖X − Xₖ‖_F/‖X‖_F ≤ 2√κ·ρ(κ)ᵏ for CG from zero."""
+    return _cg(kappa).after(k)
+
+
+def galerkin_steps(tol: float, kappa: float) -> int:
+    """k*(G): the least k at which `galerkin_relative` is at most `tol`."""
+    return _galerkin(kappa).steps_to(tol)
+
+
+def cg_steps(tol: float, kappa: float) -> int:
+    """k*(cg): the least k at which `cg_relative` is at most `tol`."""
+    return _cg(kappa).steps_to(tol)
+
+
+class _Decay(NamedTuple):
+    """The sequence constant·ρ(kappa)ᵏ."""
+
+    constant: float
+    kappa: float
+
+    @property
+    def log_rate(self) -> float:
+        """log ρ, for κ > 1. This form stays accurate where ρ itself rounds to 1."""
+        return -math.log1p(2 * (math.sqrt(self.kappa) + 1) / (self.kappa - 1))
+
+    def after(self, k: ArrayLike) -> float | Array:
+        steps = _steps(k)
+        power = steps == 0 if self.kappa == 1 else np.exp(steps * self.log_rate)
+        return self.constant * (power if steps.ndim else float(power))
+
+    def steps_to(self, tol: float) -> int:
+        tol = _checks.positive(tol, "tol")
+        if tol >= self.constant:
+            return 0
+        if self.kappa == 1:
+            return 1
+        k = math.ceil((math.log(tol) - math.log(self.constant)) / self.log_rate)
+        # Rounding in the logarithms can move the quotient across an integer.
+        return next((j for j in (max(k - 1, 0), k) if self.after(float(j)) <= tol), k + 1)
+
+
+def _galerkin(kappa: float) -> _Decay:
+    shifted = (_condition_number(kappa) + 1) / 2
+    return _Decay(4 * (shifted + math.sqrt(shifted)), shifted)
+
+
+def _cg(kappa: float) -> _Decay:
+    kappa = _condition_number(kappa)
+    return _Decay(2 * math.sqrt(kappa), kappa)
+
+
+def _steps(k: ArrayLike) -> Array:
+    steps = _checks.real_values(np.asarray(k, dtype=object), "k")
+    if np.any(steps < 0) or np.any(steps % 1):
+        raise InputError("k must be a nonnegative integer, or an array of them")
+    return steps
+
+
+#: Beyond this condition number the constants of the bounds overflow.
+_LARGEST = 1e300
+
+
+def _condition_number(kappa: float) -> float:
+    kappa = _checks.positive(kappa, "kappa")
+    if not 1 <= kappa <= _LARGEST:
+        raise InputError(f"kappa is λmax/λmin and must lie in [1, {_LARGEST:g}], not {kappa!r}")
+    return kappa
+
+
+def _interval(low: Any, high: Any, low_name: str, high_name: str) -> tuple[float, float]:
+    low, high = _checks.positive(low, low_name), _checks.positive(high, high_name)
+    if low > high:
+        raise InputError(f"{low_name} = {low!r} must not exceed {high_name} = {high!r}")
+    if max(high, 1 / low, high / low) > _LARGEST:
+        raise InputError(f"{low_name} and {high_name} are so far from 1 that the bound overflows")
+    return low, high
+
+
+def _pair(spectrum: Any, name: str) -> tuple[float, float]:
+    try:
+        low, high = spectrum
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be a pair (λmin, λmax), not {spectrum!r}") from None
+    return _interval(low, high, f"{name}_min", f"{name}_max")
