@@ -1,0 +1,227 @@
+"""Solvers that treat S(X) = F as one linear system for all the entries of X.
+
+They store X in full. They serve as references for the projection methods (section 4 of the paper).
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Generator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import scipy.linalg as la
+import scipy.sparse as sp
+from scipy.sparse.csgraph import reverse_cuthill_mckee
+
+from mateq import _memory
+from mateq._linalg import EPS, Array, Matrix, inner, norm, symmetrised, times
+from mateq._linalg.factorization import has_entries, nonsingular
+from mateq._linalg.symmetry import TOLERANCE, is_symmetric
+from mateq._linalg.terms import Terms, dense
+from mateq.equations import Equation, Lyapunov
+from mateq.errors import InputError
+
+__all__ = ["Iterate", "cg", "solve"]
+
+#: The direct solver returns no X with a larger relative residual.
+_WORST_RESIDUAL = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Iterate:
+    """The CG approximation after `step` steps. Later steps leave it unchanged."""
+
+    step: int
+    X: Array = field(repr=False)
+    #: ‖F − S(X)‖_F/‖F‖_F, from the CG recurrence.
+    residual: float
+    # The CG coefficients. The iterates of a run share these lists, which only grow.
+    _alphas: Sequence[float] = field(repr=False)
+    _betas: Sequence[float] = field(repr=False)
+
+    @cached_property
+    def ritz_values(self) -> Array:
+        """The eigenvalues of the Lanczos matrix of S, ascending. There are none if F = 0.
+
+        Rounding makes converged values appear more than once in a long run.
+        """
+        alpha, beta = np.array(self._alphas[: self.step]), np.array(self._betas[: self.step - 1])
+        diagonal = 1 / alpha
+        if len(diagonal) < 2:
+            return diagonal
+        diagonal[1:] += beta / alpha[:-1]
+        return np.asarray(la.eigvalsh_tridiagonal(diagonal, np.sqrt(beta) / alpha[:-1]))
+
+
+def cg(eq: Equation) -> Generator[Iterate, None, None]:
+    """Conjugate gradients on X ↦ S(X), from X = 0. The Kronecker matrix is never formed.
+
+    The iterates end once ‖F − S(X)‖_F ≤ ε(‖F‖_F + ‖S‖‖X‖_F), the level of rounding in S(X). If
+    F = 0 the only iterate is X = 0.
+
+    S must be symmetric positive definite: for a symmetric positive definite A, that is
+    `Lyapunov(-A, b)`. The call raises InputError if X does not fit in memory, if S is not
+    symmetric or if ⟨F, S(F)⟩ ≤ 0. A later step raises it if its direction shows that S is not
+    positive definite.
+    """
+    _require_equation(eq)
+    try:
+        _memory.require(6 * 8 * math.prod(eq.shape), "CG on a dense X")
+    except MemoryError as error:
+        raise _too_large(eq, error) from None
+    if not _is_symmetric(eq):
+        raise InputError("eq: CG needs a symmetric operator, and S is not symmetric")
+    if eq._rhs_norm == 0:
+        return (Iterate(step, np.zeros(eq.shape), 0.0, (), ()) for step in [1])
+    F = _right_hand_side(eq) / eq._rhs_norm
+    _require_positive(eq, inner(F, _apply(eq, F)), 0.0)
+    return _iterates(eq, F)
+
+
+def _iterates(eq: Equation, R: Array) -> Generator[Iterate, None, None]:
+    """CG for the right-hand side R = F/‖F‖_F, which it overwrites with the residual."""
+    X, P = np.zeros_like(R), R.copy()
+    square = inner(R, R)
+    largest = 0.0  # The largest Rayleigh quotient so far stands in for ‖S‖.
+    alphas: list[float] = []
+    betas: list[float] = []
+    for step in itertools.count(1):
+        SP = _apply(eq, P)
+        curvature = inner(P, SP)
+        quotient = curvature / inner(P, P)
+        _require_positive(eq, quotient, EPS * largest)
+        largest = max(largest, quotient)
+        alpha = square / curvature
+        X += alpha * P
+        R -= alpha * SP
+        previous, square = square, inner(R, R)
+        alphas.append(alpha)
+        betas.append(square / previous)
+        yield Iterate(step, eq._rhs_norm * X, math.sqrt(square), alphas, betas)
+        if math.sqrt(square) <= EPS * (1 + largest * norm(X)):
+            return
+        P *= betas[-1]
+        P += R
+
+
+def _apply(eq: Equation, P: Array) -> Array:
+    """S(P) for a CG direction P. Those of a Lyapunov equation are exactly symmetric, like F."""
+    if isinstance(eq, Lyapunov):
+        half = times(eq.A, P if eq.E is None else times(eq.E, P).T)
+        return -(half + half.T)
+    return eq.apply(P)
+
+
+def _require_positive(eq: Equation, quotient: float, floor: float) -> None:
+    if quotient > floor:
+        return
+    cause = f"a direction P has ⟨P, S(P)⟩/⟨P, P⟩ = {quotient:.3g}"
+    if quotient > 0:
+        cause += ", which is zero to working precision"
+    elif isinstance(eq, Lyapunov):
+        cause += "; S(X) = −(A X Eᵀ + E X Aᵀ), so A must be stable"
+    raise InputError(f"eq: CG needs a definite operator, and S is not positive definite: {cause}")
+
+
+def _is_symmetric(eq: Equation) -> bool:
+    """Symmetric factors suffice but are not needed: two skew ones make a symmetric term too."""
+    terms = eq._terms
+    if all(is_symmetric(M) for M in (*terms.left, *terms.right)):
+        return True
+    # With probability one, S is symmetric only if Y ↦ Vᵀ S(V Y Wᵀ) W is, for random V and W.
+    rng, width = np.random.default_rng(0), 3
+    V, W = (rng.standard_normal((size, width)) for size in eq.shape)
+    AV, BW = [times(A, V) for A in terms.left], [times(B, W) for B in terms.right]
+    M = Terms([V.T @ Z for Z in AV], [W.T @ Z for Z in BW]).kronecker(width, width)
+    size = sum(norm(Y) * norm(Z) for Y, Z in zip(AV, BW, strict=True))
+    return norm(M - M.T) <= 10 * TOLERANCE * size
+
+
+def solve(eq: Equation) -> Array:
+    """The dense X, from an LU factorisation of the Kronecker matrix Σ Bⱼᵀ ⊗ Aⱼ.
+
+    The factorisation is sparse unless it would fill in. Raises InputError if S is singular, or so
+    nearly that the recomputed relative residual exceeds 1e-6, and if the factors may not fit in
+    memory. Their size is estimated from the profile of the matrix, which errs on the safe side.
+    """
+    _require_equation(eq)
+    try:
+        terms = _sparse_terms(eq)
+        factors = nonsingular(_kronecker_matrix(terms))
+    except MemoryError as error:
+        raise _too_large(eq, error) from None
+    except la.LinAlgError as error:
+        raise InputError(f"eq has no unique solution: S is singular ({error})") from None
+    X = np.zeros(eq.shape)
+    if eq._rhs_norm == 0:
+        return X
+    R = F = _right_hand_side(eq)
+    # The second pass is iterative refinement: the sparse LU gives up some stability for less fill.
+    for _ in range(2):
+        X += factors.solve(R.reshape(-1, 1)).reshape(eq.shape)
+        X = symmetrised(X) if isinstance(eq, Lyapunov) else X
+        R = F - eq.apply(X)
+    # Where the terms cancel, a huge X can have a small computed residual by luck.
+    magnitudes = Terms([abs(A) for A in terms.left], [abs(B) for B in terms.right])
+    if not EPS * norm(magnitudes.apply(np.abs(X) / eq._rhs_norm)) < 0.01:
+        raise InputError("eq has no unique solution: S is singular to working precision")
+    if not (residual := norm(R) / eq._rhs_norm) <= _WORST_RESIDUAL:
+        raise InputError(f"eq is nearly singular: a direct solve leaves a residual {residual:.3g}")
+    return X
+
+
+def _sparse_terms(eq: Equation) -> Terms:
+    """The terms of S itself, as CSR arrays."""
+
+    def entries(M: Matrix, size: int) -> Matrix:
+        if M is None:
+            return sp.eye_array(size, format="csr")
+        if not sp.issparse(M):
+            _memory.require(32 * size**2, "listing the entries of a coefficient")
+        return sp.csr_array(M if has_entries(M) else dense(M, size))
+
+    n, p = eq.shape
+    sign = -1 if isinstance(eq, Lyapunov) else 1  # A Lyapunov equation holds the terms of −S.
+    left = [sign * entries(A, n) for A in eq._terms.left]
+    return Terms(left, [entries(B, p) for B in eq._terms.right])
+
+
+def _kronecker_matrix(terms: Terms) -> Matrix:
+    """The matrix that acts on X.ravel(), dense if its LU factors would be."""
+    pairs = list(zip(terms.left, terms.right, strict=True))
+    order = terms.left[0].shape[0] * terms.right[0].shape[0]
+    _memory.require(40 * (order + sum(A.nnz * B.nnz for A, B in pairs)), "the Kronecker matrix")
+    K = sp.csr_array((order, order))
+    for A, B in pairs:
+        K = K + sp.kron(A, B, format="csr")
+    fill = order + 2 * _profile(K)
+    is_dense = fill > order**2 / 2
+    _memory.require(24 * order**2 if is_dense else 12 * fill, "the LU factorisation")
+    return K.toarray() if is_dense else K
+
+
+def _profile(K: Matrix) -> int:
+    """How many places lie between the diagonal and the first entry of a row, after reordering."""
+    pattern = sp.csr_array(abs(K) + abs(K).T + sp.eye_array(K.shape[0]))
+    place = np.argsort(reverse_cuthill_mckee(pattern, symmetric_mode=True))
+    return int(np.sum(place - np.minimum.reduceat(place[pattern.indices], pattern.indptr[:-1])))
+
+
+def _right_hand_side(eq: Equation) -> Array:
+    F = eq.F1 @ eq.F2.T
+    return symmetrised(F) if isinstance(eq, Lyapunov) else F
+
+
+def _require_equation(eq: object) -> None:
+    if not isinstance(eq, Equation):
+        raise InputError(
+            f"eq must be a Lyapunov, Sylvester or Multiterm equation, not {type(eq).__name__}"
+        )
+
+
+def _too_large(eq: Equation, error: MemoryError) -> InputError:
+    n, p = eq.shape
+    return InputError(f"eq is too large for the Kronecker form (X is {n}×{p}): {error}")
