@@ -5,9 +5,10 @@ They store X in full. They serve as references for the projection methods (secti
 
 from __future__ import annotations
 
+import contextlib
 import itertools
 import math
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -28,6 +29,9 @@ __all__ = ["Iterate", "cg", "solve"]
 
 #: The direct solver returns no X with a larger relative residual.
 _WORST_RESIDUAL = 1e-6
+#: Band Cholesky runs several times faster than sparse LU, but its fill grows faster with the order.
+#: It is used up to this many operations.
+_BAND_OPERATIONS = 1e11
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,16 +145,19 @@ def _is_symmetric(eq: Equation) -> bool:
 
 
 def solve(eq: Equation) -> Array:
-    """The dense X, from an LU factorisation of the Kronecker matrix Σ Bⱼᵀ ⊗ Aⱼ.
+    """The dense X, from a factorisation of the Kronecker matrix Σ Bⱼᵀ ⊗ Aⱼ.
 
-    The factorisation is sparse unless it would fill in. Raises InputError if S is singular, or so
-    nearly that the recomputed relative residual exceeds 1e-6, and if the factors may not fit in
-    memory. Their size is estimated from the profile of the matrix, which errs on the safe side.
+    A symmetric definite matrix with a narrow band gets a band Cholesky factorisation. Any other
+    gets an LU factorisation, which is sparse unless it would fill in.
+
+    Raises InputError if S is singular, or so nearly that the recomputed relative residual exceeds
+    1e-6, and if the factors may not fit in memory. Their size is estimated from the profile of the
+    matrix, which errs on the safe side.
     """
     _require_equation(eq)
     try:
         terms = _sparse_terms(eq)
-        factors = nonsingular(_kronecker_matrix(terms))
+        inverse = _factorise(_kronecker_matrix(terms), eq.shape)
     except MemoryError as error:
         raise _too_large(eq, error) from None
     except la.LinAlgError as error:
@@ -161,7 +168,7 @@ def solve(eq: Equation) -> Array:
     R = F = _right_hand_side(eq)
     # The second pass is iterative refinement: the sparse LU gives up some stability for less fill.
     for _ in range(2):
-        X += factors.solve(R.reshape(-1, 1)).reshape(eq.shape)
+        X += inverse(R.reshape(-1, 1)).reshape(eq.shape)
         X = symmetrised(X) if isinstance(eq, Lyapunov) else X
         R = F - eq.apply(X)
     # Where the terms cancel, a huge X can have a small computed residual by luck.
@@ -190,24 +197,62 @@ def _sparse_terms(eq: Equation) -> Terms:
 
 
 def _kronecker_matrix(terms: Terms) -> Matrix:
-    """The matrix that acts on X.ravel(), dense if its LU factors would be."""
+    """The matrix that acts on X.ravel()."""
     pairs = list(zip(terms.left, terms.right, strict=True))
     order = terms.left[0].shape[0] * terms.right[0].shape[0]
     _memory.require(40 * (order + sum(A.nnz * B.nnz for A, B in pairs)), "the Kronecker matrix")
     K = sp.csr_array((order, order))
     for A, B in pairs:
         K = K + sp.kron(A, B, format="csr")
-    fill = order + 2 * _profile(K)
-    is_dense = fill > order**2 / 2
-    _memory.require(24 * order**2 if is_dense else 12 * fill, "the LU factorisation")
-    return K.toarray() if is_dense else K
+    return K
 
 
-def _profile(K: Matrix) -> int:
-    """How many places lie between the diagonal and the first entry of a row, after reordering."""
-    pattern = sp.csr_array(abs(K) + abs(K).T + sp.eye_array(K.shape[0]))
-    place = np.argsort(reverse_cuthill_mckee(pattern, symmetric_mode=True))
-    return int(np.sum(place - np.minimum.reduceat(place[pattern.indices], pattern.indptr[:-1])))
+def _factorise(K: Matrix, shape: tuple[int, int]) -> Callable[[Array], Array]:
+    """The map b ↦ K⁻¹b on columns. Raises LinAlgError if K is singular."""
+    order = K.shape[0]
+    pattern = sp.csr_array(abs(K) + abs(K).T + sp.eye_array(order))
+
+    def widths(permutation: Array) -> Array:
+        """How far each row of the permuted matrix reaches to the left of the diagonal."""
+        place = np.argsort(permutation)
+        return place - np.minimum.reduceat(place[pattern.indices], pattern.indptr[:-1])
+
+    by_rows = np.arange(order)
+    by_columns = by_rows.reshape(shape).ravel("F")
+    permutations = [by_rows, by_columns, reverse_cuthill_mckee(pattern, symmetric_mode=True)]
+    reach = [widths(permutation) for permutation in permutations]
+    profile = order + min(int(w.sum()) for w in reach)
+    width, best = min((int(w.max()), i) for i, w in enumerate(reach))
+    is_narrow = order * width**2 <= _BAND_OPERATIONS and order * width <= 4 * profile
+    if is_narrow and is_symmetric(K):
+        # If K is indefinite or close to singular, the LU factorisation decides.
+        with contextlib.suppress(la.LinAlgError):
+            return _band_cholesky(K, permutations[best], width)
+    is_dense = profile > order**2 / 4
+    _memory.require(24 * (order**2 if is_dense else profile), "the LU factorisation")
+    return nonsingular(K.toarray() if is_dense else K).solve
+
+
+def _band_cholesky(K: Matrix, permutation: Array, width: int) -> Callable[[Array], Array]:
+    """The map b ↦ K⁻¹b for a symmetric K. Raises LinAlgError unless K is safely definite."""
+    order = K.shape[0]
+    _memory.require(8 * order * (width + 1), "the Cholesky factorisation")
+    lower = sp.tril(K[permutation][:, permutation], format="coo")
+    diagonal = lower.diagonal()[:, None]
+    sign = np.sign(diagonal[0, 0])
+    band = np.zeros((width + 1, order), order="F")
+    band[lower.row - lower.col, lower.col] = sign * lower.data
+    factor = la.cholesky_banded(band, overwrite_ab=True, lower=True, check_finite=False), True
+
+    # Inverse iteration estimates the condition number of K scaled to a unit diagonal.
+    scale = np.sqrt(sign * diagonal)
+    x = np.random.default_rng(0).standard_normal((order, 1))
+    for _ in range(2):
+        x = scale * la.cho_solve_banded(factor, scale * x / norm(x), check_finite=False)
+        if not norm(x) < 1e-4 / EPS:
+            raise la.LinAlgError("close to singular")
+    place = np.argsort(permutation)
+    return lambda b: sign * la.cho_solve_banded(factor, b[permutation], check_finite=False)[place]
 
 
 def _right_hand_side(eq: Equation) -> Array:
