@@ -1,0 +1,56 @@
+# `make` rebuilds every table and figure and checks them. `make test` runs the tests.
+PYTHON ?= python3
+CORES ?= all
+# More for Snakemake, as in: make ARGS="ritz_values --dry-run"
+ARGS ?=
+
+RUN := .venv/bin/python -m
+LOCK := uv pip compile pyproject.toml --quiet --no-header --no-annotate --universal \
+	--python-version 3.11 --fork-strategy fewest
+
+.PHONY: all test lint bench reference lock clean
+
+all: .venv/installed
+	$(RUN) snakemake $(ARGS) --cores $(CORES)
+
+test: .venv/installed
+	$(RUN) pytest
+
+lint: .venv/installed
+	$(RUN) ruff check .
+	$(RUN) ruff format --check .
+	$(RUN) mypy src
+	PATH="$$PWD/.venv/bin:$$PATH" snakefmt --check Snakefile workflow
+
+bench: .venv/installed-bench
+	$(RUN) benchmarks
+
+# Replaces data/reference/ with the current results.
+reference: .venv/installed
+	$(RUN) snakemake update_reference $(ARGS) --cores $(CORES)
+
+# Brings the pins in line with pyproject.toml. Needs uv.
+lock:
+	$(LOCK) --extra dev --extra cluster -o requirements.lock
+	$(LOCK) --extra bench --constraint requirements.lock > requirements-bench.new
+	grep -vxFf requirements.lock requirements-bench.new > requirements-bench.lock
+	rm requirements-bench.new
+	{ sed '/- pip:$$/q' environment.yml; sed 's/.*/      - "&"/' requirements.lock; \
+	  echo '      - "-e ."'; } > environment.yml.new
+	mv environment.yml.new environment.yml
+
+clean:
+	rm -rf .snakemake logs data/generated
+	find results figures -mindepth 1 ! -name README.md -delete
+
+.venv/installed: requirements.lock pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
+	  { echo "mateq needs Python 3.11 or later: try make PYTHON=python3.11" >&2; exit 1; }
+	$(PYTHON) -m venv .venv
+	$(RUN) pip install --quiet --no-deps --requirement requirements.lock
+	$(RUN) pip install --quiet --no-deps --no-build-isolation --editable .
+	touch $@
+
+.venv/installed-bench: requirements-bench.lock .venv/installed
+	$(RUN) pip install --quiet --no-deps --requirement requirements-bench.lock
+	touch $@
