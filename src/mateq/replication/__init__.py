@@ -1,0 +1,1 @@
+"""The paper's experiments, with their tables, figures and checks. The workflow calls these."""
