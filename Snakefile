@@ -1,0 +1,53 @@
+# Rebuilds the tables and figures of Palitta and Simoncini (2020). See docs/workflow.md.
+
+import json
+import shlex
+import shutil
+import sys
+from pathlib import Path
+
+from mateq import InputError
+from mateq.replication import catalog, fingerprint, lock, settings
+
+ROOT = Path(workflow.basedir)
+
+
+configfile: str(ROOT / "config.yaml")
+
+
+# Run in another directory, the workflow takes changes to the defaults from a config.yaml there.
+if Path("config.yaml").exists() and not ROOT.samefile("."):
+
+    configfile: "config.yaml"
+
+
+try:
+    config.update(settings.validated(config, ROOT / "workflow/schemas/config.schema.yaml"))
+except InputError as error:
+    sys.exit(f"Error: {error}")
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/experiments.smk"
+include: "workflow/rules/figures.smk"
+include: "workflow/rules/checks.smk"
+
+
+onstart:
+    lock.hold(Path(".snakemake/mateq.lock"))
+    if not HAS_PDFLATEX:
+        logger.warning(
+            "No pdflatex, so no pgfplots figures. To get them, install TeX Live "
+            "(Debian: apt install texlive-latex-base texlive-pictures)."
+        )
+
+
+rule all:
+    default_target: True
+    input:
+        RESULTS,
+        rules.figures.input,
+        rules.pgfplots.input if HAS_PDFLATEX else [],
+        rules.scs_check.output,
+        rules.comparison.output,
+        rules.compare.output,

@@ -1,0 +1,55 @@
+# Every size, seed and tolerance. The values are the paper's wherever it states one.
+# To change some for one run: snakemake --cores 2 --config 'ritz_values={n: 200, seed: 3}'
+#
+# In each experiment, `title` heads the figures, the iteration stops below `tol`, and a method
+# that needs more than `max_steps` steps fails the job.
+
+# Example 2.4: Galerkin on the MultiRB space, for a stochastic diffusion problem.
+stochastic_diffusion:
+  title: "Example 2.4: stochastic diffusion"
+  grid: 16 # Q1 elements per side, so n = 225
+  variables: 5 # Karhunen-Loève terms, so the equation has 6 terms
+  degree: 3 # total degree of the Legendre chaos, so p = 56
+  sigma: 0.3 # standard deviation of the coefficient (assumed)
+  correlation_length: 2.0 # (assumed)
+  tol: 1.0e-6 # relative error in the S-norm
+  max_steps: 500
+
+# Example 4.1: Galerkin on the matrix equation against CG on its Kronecker form. A = Q D Qᵀ.
+galerkin_vs_cg:
+  title: "Example 4.1: Galerkin against CG"
+  n: 1000
+  lambda_min: 1.0 # D is evenly spaced on a log scale between these two
+  lambda_max: 100.0
+  seed: 0
+  draw: normal # Q is the orthogonal factor of a normal or uniform matrix, or the identity
+  tol: 1.0e-6 # relative error in the Frobenius norm
+  max_steps: 500
+
+# Example 4.2: the same methods where one eigenvalue is tiny. D = diag(lambda_min, 2, ..., n).
+ritz_values:
+  title: "Example 4.2: stagnation and Ritz values"
+  n: 100
+  lambda_min: 0.001
+  seed: 0
+  draw: normal # (assumed)
+  tol: 1.0e-6 # relative error in the S-norm
+  max_steps: 500
+
+# Example 5.1: minimal residual with and without the constraint Y ⪯ 0. A = Q D Q⁻¹.
+constrained_pg:
+  title: "Example 5.1: Petrov-Galerkin with and without the constraint"
+  n: 1000
+  lambda_min: 1.0
+  lambda_max: 100.0
+  seed: 0
+  draw: normal # of Q itself (assumed)
+  tol: 1.0e-6 # relative residual, from the projected problem
+  max_steps: 200
+  unconstrained_backend: dedicated # or pcg: preconditioned CG on the normal equations
+  constrained_backend: dedicated # or scs: CVXPY with SCS, which takes minutes
+
+# The dedicated constrained solver against SCS, on the matrices of Example 5.1.
+scs_check:
+  steps: [10, 30, 45]
+  rtol: 2.0e-4 # twice the gap that the dedicated solver certifies

@@ -1,0 +1,5 @@
+import sys
+
+from mateq.cli import main
+
+sys.exit(main())

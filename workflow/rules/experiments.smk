@@ -1,0 +1,39 @@
+rule matrices:
+    output:
+        "data/generated/{name}.npz",
+    log:
+        "logs/matrices/{name}.log",
+    priority: 2
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        settings=lambda w: json.dumps(settings.of_matrices(config[w.name]), sort_keys=True),
+        code=lambda w: experiment_code("matrices.py", w.name),
+    shell:
+        "{RUN}/matrices.py {wildcards.name} {params.settings:q} {output:q} > {log:q} 2>&1"
+
+
+for experiment in catalog.TABLES:
+
+    rule:
+        name:
+            experiment
+        input:
+            f"data/generated/{experiment}.npz",
+        output:
+            results_of(experiment),
+        log:
+            f"logs/{experiment}.log",
+        # The longest job starts first.
+        priority: 3 if experiment == "constrained_pg" else 0
+        threads: 1
+        resources:
+            mem_mb=2000,
+            runtime=60,
+        params:
+            settings=as_json(settings.of_tables(config[experiment])),
+            code=experiment_code("experiment.py", experiment),
+        shell:
+            "{RUN}/experiment.py {rule} {params.settings:q} {input:q} results > {log:q} 2>&1"
