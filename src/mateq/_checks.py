@@ -116,7 +116,11 @@ def matrix_list(value: Any, name: str) -> list[Matrix]:
 
 
 def positive(value: Any, name: str) -> float:
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not 0 < float(value) < np.inf:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, numbers.Real)
+        or not 0 < float(value) < np.inf
+    ):
         raise InputError(f"{name} must be a positive number, not {value!r}")
     return float(value)
 

@@ -7,6 +7,11 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from mateq.solution import Solution
 
+SINGULAR = (
+    "the operator is singular to working precision, so the equation has no unique solution "
+    "(Lyapunov: two eigenvalues of A sum to zero; Sylvester: A and −B share an eigenvalue)"
+)
+
 
 class InputError(ValueError):
     """An argument or a file cannot be used. The message names it and gives the cause."""

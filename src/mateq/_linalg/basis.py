@@ -42,10 +42,11 @@ class Basis:
         inside = np.array([c @ rows for c in C.T]) if narrow else C.T @ rows
         return np.subtract(W.T, inside, out=inside).T, C
 
-    def extend(self, W: Array, most: int | None = None) -> Array:
+    def extend(self, W: Array, most: int | None = None, cutoff: float = 0.0) -> Array:
         """Add the independent directions of W, and return the coordinates of W in the new basis.
 
         With `most`, only that many dominant directions are added, by the size they have in W.
+        Those below `cutoff` times the largest are left out too.
         """
         lengths = np.sqrt(np.einsum("ij,ij->j", W, W))
         if not np.all(np.isfinite(lengths)):
@@ -55,6 +56,9 @@ class Basis:
         outside, C = self.remove_from(W / scale)
         room = self.n - self.dim
         Q, R = orthonormal(outside, DEFLATION, room if most is None else min(room, most))
+        if cutoff and len(R):
+            sizes = np.linalg.norm(R, axis=1)
+            Q, R = Q[:, sizes >= cutoff * sizes[0]], R[sizes >= cutoff * sizes[0]]
         # The second pass works on unit vectors. One that loses half its length was rounding noise.
         outside, correction = self.remove_from(Q)
         Q, S = _nearly_orthonormal(outside)

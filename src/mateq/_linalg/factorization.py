@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -38,6 +39,15 @@ class Factorization:
             *self._lu, info = getrf((self._scale * A).T, overwrite_a=True)
             if info > 0:
                 raise la.LinAlgError("a pivot is zero")
+
+    @property
+    def entries(self) -> int:
+        """The number of entries in the factors."""
+        return int(self._lu.nnz if self._is_sparse else self._lu[0].size)
+
+    def solve_transposed(self, B: Array) -> Array:
+        X = self._lu.solve(B) if self._is_sparse else la.lu_solve(self._lu, B, check_finite=False)
+        return np.asarray(self._scale * X)
 
     def solve(self, B: Array) -> Array:
         # We hold the factors of the transpose: they come from rows without a copy, and SuperLU
@@ -81,6 +91,16 @@ def nonsingular(A: Matrix) -> Factorization:
     if not growth < 0.01 / EPS:
         raise la.LinAlgError("singular to working precision")
     return factors
+
+
+def solver(A: Matrix) -> Callable[[Array], Array]:
+    """B ↦ A⁻¹B for a projected matrix, which is dense and small unless its side is whole."""
+    if A is None:
+        return lambda B: B
+    if sp.issparse(A):
+        return Factorization(A).solve
+    inverse = np.linalg.inv(A)
+    return lambda B: inverse @ B
 
 
 def shifted(A: Matrix, E: Matrix, pole: complex) -> Matrix:

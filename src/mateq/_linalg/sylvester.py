@@ -9,7 +9,7 @@ import numpy as np
 import scipy.linalg as la
 from scipy.linalg.lapack import dtrsyl
 
-from mateq._linalg import EPS, Array, symmetrised
+from mateq._linalg import EPS, Array, norm, symmetrised
 from mateq._linalg.symmetry import is_symmetric
 
 #: LAPACK's triangular solver is unblocked, so larger problems are split until they are this small.
@@ -46,6 +46,12 @@ class Pencil:
 
     def triangle(self) -> Array:
         return np.diag(self.T) if self.T.ndim == 1 else self.T
+
+    def eigenpairs(self) -> tuple[Array, Array]:
+        if self.T.ndim == 1:
+            return self.T, self.Z
+        values, vectors = np.linalg.eig(self.T)
+        return values, self.Z @ vectors
 
     def eigenvalues(self) -> Array:
         if self.T.ndim == 1:
@@ -99,6 +105,13 @@ class DenseSylvester:
         lam, mu = self.left.eigenvalues(), self.right.eigenvalues()
         size = np.abs(lam).max() + np.abs(mu).max()
         return float(np.abs(lam[:, None] + mu).min() / size) if size > 0 else 0.0
+
+    def null_vector(self) -> Array:
+        """A real Y that the operator nearly annihilates, if some λᵢ + μⱼ is nearly zero."""
+        (lam, X), (mu, Z) = self.left.eigenpairs(), self.right.eigenpairs()
+        i, j = np.unravel_index(np.abs(lam[:, None] + mu).argmin(), (len(lam), len(mu)))
+        Y = np.outer(X[:, i], Z[:, j])
+        return np.asarray(max(Y.real, Y.imag, key=norm))
 
     def has_cancelling_pair(self) -> bool:
         """Whether some λᵢ + μⱼ vanishes next to λᵢ and μⱼ themselves, whatever the scaling."""

@@ -32,6 +32,10 @@ class Terms:
     def adjoint(self) -> Terms:
         return Terms([transposed(A) for A in self.left], [transposed(B) for B in self.right])
 
+    def absolute(self) -> Terms:
+        left, right = ([M if M is None else abs(M) for M in s] for s in (self.left, self.right))
+        return Terms(left, right)
+
     def select(self, indices: Sequence[int]) -> Terms:
         return Terms([self.left[j] for j in indices], [self.right[j] for j in indices])
 

@@ -10,8 +10,7 @@ from scipy.linalg import LinAlgError
 from scipy.sparse.linalg import LinearOperator, gmres
 
 from mateq._linalg import Array, inner, norm
-from mateq._linalg.symmetry import is_symmetric
-from mateq._linalg.terms import dense
+from mateq._linalg.factorization import solver
 from mateq.reduced.problem import Problem
 
 #: Up to this many unknowns, the Kronecker matrix is there to fall back on.
@@ -19,50 +18,51 @@ DENSE_UNKNOWNS = 1600
 _MAX_ITERATIONS = 600
 
 
-def solve(problem: Problem, start: Array | None = None, accuracy: float = 0.0) -> Array:
+def solve(problem: Problem, start: Array | None = None, reduction: float = 0.0) -> Array:
     """Y for the square problem, or zero where that is singular and no Galerkin solution exists.
 
-    An iterative solver begins at `start`, and stops at a residual norm of `accuracy`.
+    An iterative solver begins at `start`, and may stop when its residual has shrunk by `reduction`.
     """
     with contextlib.suppress(LinAlgError), np.errstate(all="ignore"):
         if problem.preconditioner is None:
-            Y = _direct(problem)
+            Y, residual = _direct(problem)
         else:
-            Y, residual = _iterative(problem, start, max(accuracy, 1e-14 * norm(problem.C)))
-            if residual < norm(problem.C):
-                return Y
-        if problem.residual_norm(Y) < norm(problem.C) / 2:
+            Y, residual = _iterative(problem, start, reduction)
+        if residual < norm(problem.C):
             return Y
     return np.zeros(problem.shape)
 
 
-def _direct(problem: Problem) -> Array:
+def _direct(problem: Problem) -> tuple[Array, float]:
     """Bartels-Stewart, with iterative refinement while that pays."""
     Y = problem.tidy(problem.sylvester.solve(problem.C))
     R = problem.residual(Y)
     for _ in range(4):
-        refined = problem.tidy(Y - problem.sylvester.solve(R))
-        before, R = norm(R), problem.residual(refined)
-        if norm(R) < before:
-            Y = refined
-        if not norm(R) < before / 8 or norm(R) < 1e-14 * norm(problem.C):
+        before = norm(R)
+        if before < 1e-14 * norm(problem.C):
             break
-    return Y
+        refined = problem.tidy(Y - problem.sylvester.solve(R))
+        if norm(smaller := problem.residual(refined)) < before:
+            Y, R = refined, smaller
+        if not norm(R) < before / 8:
+            break
+    return Y, norm(R)
 
 
-def _iterative(problem: Problem, start: Array | None, accuracy: float) -> tuple[Array, float]:
+def _iterative(problem: Problem, start: Array | None, reduction: float) -> tuple[Array, float]:
     Y = np.zeros(problem.shape) if start is None else start
     R = -problem.residual(Y)
+    accuracy = max(reduction * min(norm(R), norm(problem.C)), 1e-14 * norm(problem.C))
     if norm(R) <= accuracy:
         return Y, norm(R)
     precondition = _preconditioner(problem)
-    if all(is_symmetric(M) for M in (*problem.terms.left, *problem.terms.right)):
+    if problem.self_adjoint:
         Y, R, definite = _conjugate_gradients(problem, precondition, Y, R, accuracy)
         if definite and norm(R) <= accuracy:
             return Y, norm(R)
     Y = Y + _gmres(problem, precondition, R, accuracy)
     residual = problem.residual_norm(Y)
-    if not residual <= 100 * accuracy and Y.size <= DENSE_UNKNOWNS:
+    if not residual <= max(2 * accuracy, 1e-12 * norm(problem.C)) and Y.size <= DENSE_UNKNOWNS:
         matrix = problem.terms.kronecker(*problem.shape)
         Y = np.linalg.solve(matrix, problem.C.ravel()).reshape(problem.shape)
         residual = problem.residual_norm(Y)
@@ -72,20 +72,14 @@ def _iterative(problem: Problem, start: Array | None, accuracy: float) -> tuple[
 def _preconditioner(problem: Problem) -> Callable[[Array], Array]:
     terms = problem.preconditioner
     assert terms is not None
-    try:
+    with contextlib.suppress(LinAlgError):
         if len(terms.left) == 2:
             return problem.sylvester.solve
-        left, right = _solver(terms.left[0], problem.shape[0]), _solver(terms.right[0], problem.shape[1])
+    try:
+        left, right = solver(terms.left[0]), solver(terms.right[0])
     except LinAlgError:
         return lambda R: R
     return lambda R: left(right(R.T).T)
-
-
-def _solver(A: Array, k: int) -> Callable[[Array], Array]:
-    if A is None:
-        return lambda R: R
-    inverse = np.linalg.inv(dense(A, k))
-    return lambda R: inverse @ R
 
 
 def _conjugate_gradients(

@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import contextlib
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from functools import cached_property
 
-from mateq._linalg import Array, norm, symmetrised
+import numpy as np
+from scipy.linalg import LinAlgError
+
+from mateq._linalg import EPS, Array, norm, symmetrised
 from mateq._linalg.sylvester import DenseSylvester, Pencil
 from mateq._linalg.terms import Terms, dense
 
@@ -26,12 +31,20 @@ class Problem:
     preconditioner: Terms | None = None
     #: A Lyapunov equation: the pencils (A, E) and (B, D) are the same, and Y is symmetric.
     symmetric: bool = False
+    #: A square multiterm problem whose matrices are all symmetric.
+    self_adjoint: bool = False
+    #: Solvers that one method builds and the next one needs again.
+    cache: dict[str, Callable[[Array], Array]] = field(default_factory=dict)
 
     def residual(self, Y: Array) -> Array:
         return self.terms.apply(Y) - self.C
 
     def residual_norm(self, Y: Array) -> float:
         return norm(self.residual(Y))
+
+    def rounding(self, Y: Array) -> float:
+        """ε‖Σ |Aⱼ||Y||Bⱼ|ᵀ + |C|‖: the size of the rounding error in a residual."""
+        return EPS * norm(self.terms.absolute().apply(np.abs(Y)) + np.abs(self.C))
 
     def tidy(self, Y: Array) -> Array:
         return symmetrised(Y) if self.symmetric else Y
@@ -47,6 +60,11 @@ class Problem:
         (A, E), (D, B) = terms.left, terms.right
         left = _pencil(A, E, self.shape[0])
         return DenseSylvester(left, left if self.symmetric else _pencil(B, D, self.shape[1]))
+
+    def share_factorization(self, square: Problem) -> None:
+        """Use the solver of the square problem that is the top of this one."""
+        with contextlib.suppress(LinAlgError):
+            vars(self)["sylvester"] = square.sylvester
 
 
 def _pencil(A: Array, E: Array | None, k: int) -> Pencil:

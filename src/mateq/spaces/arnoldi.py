@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import cmath
+import math
 
 import numpy as np
 from scipy.linalg import LinAlgError
@@ -28,8 +29,8 @@ class Arnoldi:
     three relations stay accurate however often a pole is reused.
     """
 
-    def __init__(self, A: Matrix, E: Matrix, F: Array) -> None:
-        self.A, self.E = A, E
+    def __init__(self, A: Matrix, E: Matrix, F: Array, limit: float = math.inf) -> None:
+        self.A, self.E, self.limit = A, E, limit
         self.factorizations: dict[complex, Factorization] = {}
         self.poles: list[complex] = []
         self.dim = 0
@@ -50,6 +51,10 @@ class Arnoldi:
         """The number of columns of Q. It is zero when the space is invariant."""
         return len(self.H) - self.dim
 
+    @property
+    def n(self) -> int:
+        return self._U.n
+
     def galerkin(self) -> tuple[Array, Array | None, Array]:
         """Vᵀ A V, Vᵀ E V (None for the identity) and Vᵀ F."""
         if self.E is None:
@@ -58,8 +63,10 @@ class Arnoldi:
 
     def step(self, pole: complex) -> bool:
         """Add one block, or two real ones for a complex pole. Return whether V grew."""
-        if self.width == 0:
+        if self.width == 0 or self.dim + self.width > self.limit:
             return False
+        if self.dim + 2 * self.width > self.limit:
+            pole = complex(pole.real)
         before = self.dim
         if cmath.isfinite(pole):
             try:

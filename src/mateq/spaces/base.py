@@ -2,11 +2,25 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
 
 from mateq._linalg import Array
+from mateq._linalg.terms import Terms
 from mateq.equations import Equation
 from mateq.reduced.problem import Problem
+
+
+@dataclass(frozen=True)
+class Settings:
+    #: The most vectors that a growing basis may have.
+    max_dim: float = math.inf
+    #: The residual that a space plans for when it weighs a factorisation.
+    tol: float = 1e-8
+    #: The user's approximation of a multiterm operator.
+    preconditioner: Terms | None = None
 
 
 class Space(ABC):
@@ -14,32 +28,62 @@ class Space(ABC):
 
     #: The name that a solution reports.
     name: str
-    #: An approximate Galerkin Y on the current bases, if the space needed one to grow.
+    #: X is symmetric and W is V.
+    symmetric = False
+    #: An approximate Galerkin Y on the current bases, if the space needs one to grow.
     guess: Array | None = None
+    #: The relative error that `estimate` may have.
+    uncertainty = 1e-3
 
-    def __init__(self, equation: Equation) -> None:
-        self.equation = equation
+    def __init__(self, equation: Equation, settings: Settings) -> None:
+        self.equation, self.settings = equation, settings
 
-    @abstractmethod
     def expand(self) -> bool:
         """Take one step. Return False, with the bases as they were, if they cannot grow."""
+        grew = self._grow()
+        if grew:
+            self._forget()
+        return grew
 
-    @abstractmethod
-    def bases(self) -> tuple[Array, Array]:
-        """V and W, which later steps leave untouched."""
+    def _forget(self) -> None:
+        for cached in ("square", "tall"):
+            vars(self).pop(cached, None)
 
-    @abstractmethod
+    @cached_property
     def square(self) -> Problem:
         """The Galerkin equation."""
+        return self._square()
 
-    @abstractmethod
+    @cached_property
     def tall(self) -> Problem:
         """The least-squares problem."""
+        return self._tall()
+
+    @abstractmethod
+    def bases(self) -> tuple[Array | None, Array | None]:
+        """V and W, which later steps leave untouched. None stands for the identity."""
+
+    @abstractmethod
+    def _grow(self) -> bool: ...
+
+    @abstractmethod
+    def _square(self) -> Problem: ...
+
+    @abstractmethod
+    def _tall(self) -> Problem: ...
 
     def residual_norm(self, Y: Array) -> float:
         """‖S(V Y Wᵀ) − F‖_F, up to rounding."""
-        return self.tall().residual_norm(Y)
+        return self.tall.residual_norm(Y)
 
     def estimate(self, Y: Array) -> float:
-        """The same within some per cent, where that is much cheaper."""
+        """The same within `uncertainty`, where that is much cheaper."""
         return self.residual_norm(Y)
+
+    def patience(self) -> float:
+        """How many steps may pass between two Galerkin solves, going by their costs."""
+        return math.inf
+
+    def is_limited(self) -> bool:
+        """After `expand` has failed: whether `max_dim` is the reason."""
+        return False

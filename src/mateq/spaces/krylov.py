@@ -8,26 +8,29 @@ from mateq._linalg import Array
 from mateq._linalg.terms import Terms
 from mateq.equations import Equation, Lyapunov
 from mateq.reduced.problem import Problem
+from mateq.spaces import cost
 from mateq.spaces.arnoldi import INFINITY, Arnoldi
-from mateq.spaces.base import Space
+from mateq.spaces.base import Settings, Space
 
 
 class KrylovSpace(Space):
     """A subclass is a rule for choosing poles."""
 
-    def __init__(self, equation: Equation) -> None:
-        super().__init__(equation)
+    def __init__(self, equation: Equation, settings: Settings) -> None:
+        super().__init__(equation, settings)
         (A, E), (D, B) = equation._terms.left, equation._terms.right
-        self.left = Arnoldi(A, E, equation.F1)
         self.symmetric = isinstance(equation, Lyapunov)
-        self.right = self.left if self.symmetric else Arnoldi(B, D, equation.F2)
+        self.left = Arnoldi(A, E, equation.F1, settings.max_dim)
+        self.right = self.left if self.symmetric else Arnoldi(B, D, equation.F2, settings.max_dim)
         self.sides = [self.left] if self.symmetric else [self.left, self.right]
 
     @abstractmethod
     def poles(self, side: Arnoldi) -> list[complex]:
         """The poles that this side takes in the next step."""
 
-    def expand(self) -> bool:
+    def _grow(self) -> bool:
+        if any(side.width > side.limit for side in self.sides):
+            return False
         plans = [(side, self.poles(side)) for side in self.sides if side.width]
         return sum(side.step(pole) for side, poles in plans for pole in poles) > 0
 
@@ -35,11 +38,18 @@ class KrylovSpace(Space):
         V = self.left.V
         return V, V if self.symmetric else self.right.V
 
-    def square(self) -> Problem:
+    def patience(self) -> float:
+        step = sum(cost.step(side, bool(side.factorizations)) for side in self.sides)
+        return float(4 * sum(cost.reduced_solve(side.dim) for side in self.sides) / step)
+
+    def is_limited(self) -> bool:
+        return any(side.dim + side.width > side.limit for side in self.sides)
+
+    def _square(self) -> Problem:
         left = self.left.galerkin()
         return self._problem(*left, *(left if self.symmetric else self.right.galerkin()))
 
-    def tall(self) -> Problem:
+    def _tall(self) -> Problem:
         left, right = self.left, self.right
         return self._problem(left.H, left.K, left.beta, right.H, right.K, right.beta)
 

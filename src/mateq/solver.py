@@ -1,0 +1,85 @@
+"""The two ways to run a projection method: to a tolerance, or step by step."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from mateq import _checks
+from mateq._projection import Projection
+from mateq._search import Search
+from mateq.equations import Equation
+from mateq.errors import InputError
+from mateq.solution import Solution
+from mateq.spaces.base import Settings
+
+
+def solve(
+    eq: Equation,
+    method: str = "galerkin",
+    space: str = "auto",
+    tol: float = 1e-8,
+    max_dim: int | None = None,
+    check_every: int | None = None,
+    *,
+    backend: str | None = None,
+    preconditioner: Any = None,
+    callback: Callable[[int, float], object] | None = None,
+) -> Solution:
+    """A low-rank X with ‖S(X) − F‖_F ≤ tol·‖F‖_F, as recomputed from the factors returned.
+
+    Args:
+        eq: a Lyapunov, Sylvester or Multiterm equation.
+        method: "galerkin" or "minres"; for Lyapunov also "minres-psd" or "minres-nsd".
+        space: "auto" or "polynomial"; for two terms "extended" or "rational"; for multiterm
+            "multirb" or "residual".
+        tol: the relative residual to reach.
+        max_dim: the most vectors in a growing basis. By default only memory limits it.
+        check_every: steps between two reduced solves. By default their cost decides.
+        backend: the paper's route for the reduced problem in place of ours: "pcg" for "minres",
+            and "scs" (through CVXPY) for the constrained methods.
+        preconditioner: multiterm only. A pair (P, Q) with S(X) ≈ P X Q, or a list of two pairs
+            whose terms add up. By default it is chosen from the equation's terms.
+        callback: called with the step and the residual at each check.
+
+    Raises:
+        NotConverged: with the reason, and the best solution found as its `solution`.
+        InputError: for a bad argument, a singular E or an operator that proves to be singular.
+    """
+    tol = _checks.positive(tol, "tol")
+    limit = math.inf if max_dim is None else _checks.count(max_dim, "max_dim")
+    every = None if check_every is None else _checks.count(check_every, "check_every")
+    if callback is not None and not callable(callback):
+        raise InputError(f"callback must be a function, not {callback!r}")
+    settings = Settings(limit, tol)
+    projection = Projection(eq, method, space, backend, preconditioner, settings, allow_direct=True)
+    return Search(projection, tol, every, callback).run()
+
+
+def iterate(
+    eq: Equation,
+    method: str = "galerkin",
+    space: str = "auto",
+    check_every: int = 1,
+    *,
+    backend: str | None = None,
+    preconditioner: Any = None,
+) -> Iterator[Solution]:
+    """The approximations after steps check_every, 2·check_every, … and when the space is exhausted.
+
+    The arguments are those of `solve`. `left` and `right` are the orthonormal bases and `core` is
+    the paper's Y. `residual` comes from projected quantities; `eq.residual` gives the true one.
+    Where the Galerkin equation of a step is singular, that step's Y is zero.
+    """
+    every = _checks.count(check_every, "check_every")
+    return _iterates(Projection(eq, method, space, backend, preconditioner, Settings()), every)
+
+
+def _iterates(projection: Projection, every: int) -> Iterator[Solution]:
+    while projection.advance(every):
+        answer = projection.answer()
+        residual = projection.record(projection.space.residual_norm(answer.Y))
+        yield projection.solution(answer, residual)
+    if projection.step == 0:
+        yield projection.zero()

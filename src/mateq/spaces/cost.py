@@ -1,0 +1,72 @@
+"""Rough prices of the work in a Krylov space, in seconds on a typical core.
+
+Only their ratios matter. They come from sizes and never from a clock, so runs are repeatable.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.sparse.csgraph import breadth_first_order
+
+from mateq._linalg import Array, Matrix
+from mateq.spaces.arnoldi import Arnoldi
+
+
+def step(side: Arnoldi, solves: bool, dim: float | None = None) -> float:
+    """One block step, when the basis has `dim` vectors."""
+    width = max(side.width, 1)
+    block = 1 + (width - 1) / 3  # a block shares its passes through memory
+    dim = side.dim if dim is None else dim
+    passes = (5 if solves else 4) * (1 if side.E is None else 2.5)
+    seconds = 2e-4 + side.n * (8e-9 * width + 2.5e-10 * passes * dim * block)
+    seconds += block * (1e-9 if sp.issparse(side.A) else 2.5e-10) * _entries(side.A)
+    if solves:
+        fill = max((lu.entries for lu in side.factorizations.values()), default=_fill(side.A))
+        seconds += (1 + width) / 2 * (1.4e-9 if sp.issparse(side.A) else 5e-10) * fill
+    return float(seconds)
+
+
+def steps(side: Arnoldi, blocks: Array, solving: Array) -> Array:
+    """That many more steps with their checks, of which the share `solving` use a finite pole."""
+    product, solve = step(side, side.E is not None), step(side, True)
+    growth = step(side, True, side.dim + side.width) - solve
+    checks = 4 * reduced_solve(side.dim + side.width * blocks)
+    return np.asarray(
+        blocks * (product + solving * (solve - product) + growth * blocks / 2) + checks
+    )
+
+
+def reduced_solve(dim: Any) -> Any:
+    return 3e-4 + 2e-7 * dim**2 + 5e-10 * dim**3
+
+
+def factorization(A: Matrix) -> float:
+    """A real LU factorisation of a shifted A."""
+    n = A.shape[0]
+    if not sp.issparse(A):
+        return float(1e-4 + 8e-9 * n**2 + 2e-11 * n**3)
+    # The dense work is in the largest separator. Wide graphs without one, such as trees, would
+    # be overrated, so no matrix is priced above a three-dimensional grid.
+    return float(5e-4 + 4.5e-7 * A.nnz + min(3e-9 * _separator(A) ** 3, 2e-9 * n**2))
+
+
+def _separator(A: Matrix) -> float:
+    """About the widest level of a breadth-first search from the rim of A's graph."""
+    order = breadth_first_order(A, A.shape[0] // 2, return_predecessors=False)
+    order, parents = breadth_first_order(A, order[-1])
+    position = np.empty(A.shape[0], dtype=int)
+    position[order] = np.arange(len(order))
+    return float(np.max(position[order[1:]] - position[parents[order[1:]]], initial=0))
+
+
+def _entries(A: Matrix) -> float:
+    if isinstance(A, np.ndarray):
+        return A.size
+    return float(A.nnz if sp.issparse(A) else 40 * A.shape[0])
+
+
+def _fill(A: Matrix) -> float:
+    return _entries(A) * (10 if sp.issparse(A) else 1)

@@ -1,0 +1,129 @@
+"""What the spaces for multiterm equations share, and the polynomial one among them."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from mateq._linalg import Array, Matrix, norm, times
+from mateq._linalg.basis import Basis
+from mateq._linalg.lowrank import Stack, product_norm
+from mateq._linalg.terms import Terms
+from mateq.equations import Equation
+from mateq.reduced.problem import Problem
+from mateq.spaces.base import Settings, Space
+from mateq.spaces.preconditioner import Preconditioner
+from mateq.spaces.side import Side
+
+
+class MultitermSpace(Space):
+    """Two sides, each of them whole or growing. A subclass says how they grow."""
+
+    def __init__(
+        self,
+        equation: Equation,
+        settings: Settings,
+        preconditioner: Preconditioner,
+        whole: tuple[bool, bool] = (False, False),
+    ) -> None:
+        super().__init__(equation, settings)
+        self.preconditioner = preconditioner
+        self.symmetric = whole[0] == whole[1] and _has_symmetric_solution(equation)
+        V, W = (None if w else Basis(n) for w, n in zip(whole, equation.shape, strict=True))
+        terms, own = equation._terms, settings.preconditioner or Terms([], [])
+        self.count = len(terms.left)
+        # A user's preconditioner is projected along with the terms, and stands behind them.
+        self.left = Side([*terms.left, *own.left], equation.F1, V)
+        self.right = Side([*terms.right, *own.right], equation.F2, V if self.symmetric else W)
+        sides = [self.left] if self.symmetric else [self.left, self.right]
+        self.growing = [(side, side.basis) for side in sides if side.basis is not None]
+
+    def bases(self) -> tuple[Array | None, Array | None]:
+        V = self.left.V
+        return V, V if self.symmetric else self.right.V
+
+    def room(self, basis: Basis) -> int:
+        return int(min(self.settings.max_dim, basis.n)) - basis.dim
+
+    def is_limited(self) -> bool:
+        return any(basis.dim >= self.settings.max_dim for _, basis in self.growing)
+
+    def residual_norm(self, Y: Array) -> float:
+        V, W = self.bases()
+        if "tall" in vars(self) or (V is None and W is None):
+            return self.tall.residual_norm(Y)
+        if V is None or W is None:
+            V, W = (Y, W) if V is None else (V, Y.T)
+            Y = np.eye(min(V.shape[1], W.shape[1]))  # type: ignore[union-attr]
+        return self.equation._residual_norm(V, Y, W)  # type: ignore[arg-type]
+
+    def _square(self) -> Problem:
+        self_adjoint = all(self.left.is_symmetric + self.right.is_symmetric)
+        return self._problem(*self.left.galerkin(), *self.right.galerkin(), self_adjoint)
+
+    def _tall(self) -> Problem:
+        return self._problem(*self.left.triangle(), *self.right.triangle(), False)
+
+    def _problem(
+        self, left: list[Matrix], F1: Array, right: list[Matrix], F2: Array, self_adjoint: bool
+    ) -> Problem:
+        everything, chosen = Terms(left, right), self.preconditioner.indices
+        return Problem(
+            everything.select(range(self.count)),
+            F1 @ F2.T,
+            (self.left.dim, self.right.dim),
+            everything.select(chosen) if chosen else Terms([None], [None]),
+            self_adjoint=self_adjoint,
+        )
+
+
+def _has_symmetric_solution(equation: Equation) -> bool:
+    """Whether F = Fᵀ and S(Xᵀ) = S(X)ᵀ, as for a bilinear Gramian. Tried on a random X."""
+    n, p = equation.shape
+    if n != p:
+        return False
+    F1, F2, terms = equation.F1, equation.F2, equation._terms
+    x, y = np.random.default_rng(0).standard_normal((2, n, 1))
+    Ax, Ay, Bx, By = (
+        np.hstack([times(M, v) for M in side]) for side in (terms.left, terms.right) for v in (x, y)
+    )
+
+    def equal(a: Array, b: Array, c: Array, d: Array) -> bool:
+        """Whether a bᵀ = c dᵀ."""
+        empty = a[:, :0]
+        sides = (Stack([], empty, np.hstack(pair)) for pair in ((a, -c), (b, d)))
+        size = norm(np.linalg.norm(a, axis=0) * np.linalg.norm(b, axis=0))
+        return product_norm(*sides) <= 1e-14 * size
+
+    return equal(F1, F2, F2, F1) and equal(Ax, By, Bx, Ay)
+
+
+class MultitermPolynomial(MultitermSpace):
+    """The span of F and of its products with the Aⱼ, shortest first; likewise on the right.
+
+    A step multiplies the oldest block that has not been used yet by every Aⱼ.
+    """
+
+    name = "polynomial"
+
+    def __init__(self, equation: Equation, settings: Settings) -> None:
+        super().__init__(equation, settings, Preconditioner(equation, settings))
+        self._used = [0 for _ in self.growing]
+
+    def _grow(self) -> bool:
+        return sum(self._grow_side(index) for index in range(len(self.growing))) > 0
+
+    def _grow_side(self, index: int) -> bool:
+        side, basis = self.growing[index]
+        before = basis.dim
+        if before == 0:
+            self._add(basis, side.F)
+        while basis.dim == before and self._used[index] < before and self.room(basis):
+            start = self._used[index]
+            self._used[index] = min(start + side.F.shape[1], before)
+            block = basis.columns(start, self._used[index])
+            self._add(basis, np.hstack([times(M, block) for M in side.matrices[: self.count]]))
+        return basis.dim > before
+
+    def _add(self, basis: Basis, W: Array) -> None:
+        room = self.room(basis)
+        basis.extend(W, room if room < min(W.shape[1], basis.n - basis.dim) else None)

@@ -1,0 +1,100 @@
+"""Pick one or two terms that stand for a multiterm operator, and invert them roughly."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.linalg import LinAlgError
+
+from mateq._linalg import Array, Matrix, norm
+from mateq._linalg.factorization import Factorization, has_entries, nonsingular
+from mateq.equations import Equation
+from mateq.errors import InputError
+from mateq.spaces.base import Settings
+
+#: A term joins the leading one when it can be this many times larger.
+_RIVAL = 2.0
+#: The ratio of neighbouring poles, and the most poles.
+_SPACING, _POLES = 12.0, 10
+
+Pair = tuple[Factorization, Factorization]
+
+
+class Preconditioner:
+    """The leading term is the largest nonsingular one. Its strongest rival, if any, joins it.
+
+    A stochastic Galerkin operator so gets its mean, and a bilinear one its Lyapunov part.
+    """
+
+    def __init__(self, equation: Equation, settings: Settings) -> None:
+        terms = settings.preconditioner or equation._terms
+        self._terms = list(zip(terms.left, terms.right, strict=True))
+        #: The chosen terms; those of a user's preconditioner are numbered after the equation's.
+        self.indices: list[int] = []
+        self._lead: Pair | None = None
+        usable = [j for j, pair in enumerate(self._terms) if all(map(has_entries, pair))]
+        usable.sort(key=lambda j: -math.prod(map(_size, self._terms[j])))
+        for j in usable:
+            with contextlib.suppress(LinAlgError):
+                right = nonsingular(self._terms[j][1])
+                self._lead = nonsingular(self._terms[j][0]), right
+                self._choose(j, [i for i in usable if i != j], settings.preconditioner is not None)
+                break
+        if settings.preconditioner is not None:
+            if self._lead is None:
+                raise InputError("preconditioner needs a pair of nonsingular matrices")
+            self._first = len(equation._terms.left)
+            self.indices = [j + self._first for j in self.indices]
+
+    _first = 0
+
+    def _choose(self, lead: int, others: list[int], take_all: bool) -> None:
+        self.indices = [lead]
+        if others and self._lead is not None:
+            left, right = (
+                _dominant(self._lead[side], [self._terms[j][side] for j in others])
+                for side in (0, 1)
+            )
+            best = int(np.argmax(np.abs(left * right)))
+            if abs(left[best] * right[best]) > (0 if take_all else _RIVAL):
+                self.indices.append(others[best])
+                self._extremes = left[best], right[best]
+
+    @cached_property
+    def pairs(self) -> list[Pair]:
+        """Factorised (Pᵢ, Qᵢ) such that Σ Pᵢ⁻¹ R Qᵢ⁻ᵀ is roughly a multiple of S⁻¹(R).
+
+        For two terms this is a quadrature rule in log p for ∫ dp / ((λ + p)(μ + p)), which is
+        within a logarithm of 1/(λ + μ). The poles cover the range where the two spectra overlap.
+        """
+        pairs = []
+        if len(self.indices) == 2:
+            (A, D), (E, B) = (self._terms[j - self._first] for j in self.indices)
+            left, right = self._extremes  # the dominant eigenvalues of A⁻¹E and D⁻¹B
+            overlap = max(abs(left * right), 1.0)
+            count = min(_POLES, 1 + int(math.log(overlap, _SPACING)))
+            for p in overlap ** ((np.arange(count) + 0.5) / count):
+                with contextlib.suppress(LinAlgError):
+                    P, Q = A + (p / left) * E, D + (overlap / p / right) * B
+                    pairs.append((Factorization(P), Factorization(Q)))
+        return pairs or ([] if self._lead is None else [self._lead])
+
+
+def _size(A: Matrix) -> float:
+    return norm(A.data if sp.issparse(A) else A)
+
+
+def _dominant(lead: Factorization, matrices: Sequence[Matrix]) -> Array:
+    """The spectral radius of lead⁻¹M for each M, with the sign of its Rayleigh quotient."""
+    X = np.random.default_rng(0).standard_normal((matrices[0].shape[0], len(matrices)))
+    radius = np.linalg.norm(X, axis=0)
+    for _ in range(4):
+        previous = X / np.where(radius > 0, radius, 1.0)
+        X = lead.solve(np.column_stack([M @ x for M, x in zip(matrices, previous.T, strict=True)]))
+        radius = np.linalg.norm(X, axis=0)
+    return np.copysign(radius, np.sum(previous * X, axis=0))

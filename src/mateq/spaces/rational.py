@@ -1,0 +1,148 @@
+"""Rational Krylov spaces whose poles follow the residual."""
+
+from __future__ import annotations
+
+import contextlib
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy.linalg import LinAlgError
+
+from mateq._linalg import Array, norm
+from mateq.equations import Equation
+from mateq.reduced import galerkin
+from mateq.spaces import cost
+from mateq.spaces.arnoldi import INFINITY, Arnoldi
+from mateq.spaces.base import Settings
+from mateq.spaces.krylov import KrylovSpace
+from mateq.spaces.outlook import Outlook
+
+#: The most factorisations kept for one side, and the most entries in all but three of them.
+_KEPT, _KEPT_ENTRIES = 16, 2e8
+#: A complex factorisation costs this many real ones.
+_COMPLEX = 2.5
+
+
+@dataclass
+class _Account:
+    """The plan and the spending of one side."""
+
+    price: float
+    queue: list[complex] = field(default_factory=list)
+    #: The cost of the steps since the last factorisation.
+    rent: float = 0.0
+    nearest: float = np.inf
+
+
+class Auto(KrylovSpace):
+    """Reuses its poles, ∞ among them, and factorises for a new one only when that saves time."""
+
+    name = "polynomial"
+
+    def __init__(self, equation: Equation, settings: Settings) -> None:
+        super().__init__(equation, settings)
+        self._accounts = {side: _Account(self._price(side)) for side in self.sides}
+        for side, account in self._accounts.items():
+            # A few products come first. They are cheap, and show where the spectrum lies.
+            affordable = account.price / cost.step(side, False) / 4
+            account.queue = [INFINITY] * int(np.clip(affordable, 1, 8))
+
+    def _price(self, side: Arnoldi) -> float:
+        return cost.factorization(side.A)
+
+    def poles(self, side: Arnoldi) -> list[complex]:
+        account = self._accounts[side]
+        if not account.queue:
+            self._plan()
+        pole = account.queue.pop(0)
+        account.rent += cost.step(side, pole != INFINITY) * (2 if pole.imag else 1)
+        if pole != INFINITY:
+            self.name = "rational"
+            if pole not in side.factorizations:
+                account.rent = 0.0
+                _make_room(side)
+        return [pole]
+
+    def _plan(self) -> None:
+        active = [side for side in self.sides if side.width]
+        for side in active:
+            self._accounts[side].queue = [INFINITY]  # where the Galerkin equation is singular
+        with contextlib.suppress(LinAlgError), np.errstate(all="ignore"):
+            Y, L = galerkin.solve(self.square), self.square.sylvester
+            left = L.left.eigenpairs()
+            right = left if self.symmetric else L.right.eigenpairs()
+            for side in active:
+                view = (Y, left[0], *right) if side is self.left else (Y.T, right[0], *left)
+                if (outlook := self._outlook(side, *view)) is not None:
+                    self._accounts[side].queue = self._choose(side, outlook)
+
+    def _outlook(
+        self, side: Arnoldi, Y: Array, spectrum: Array, values: Array, vectors: Array
+    ) -> Outlook | None:
+        other = self.right if side is self.left else self.left
+        # This side's share of the residual is H₂ Y Kᵀ, with H₂ the rows of H below the square.
+        rows = side.H[side.dim :] @ Y
+        weights = np.linalg.norm(np.linalg.solve(vectors, rows.T), axis=1)
+        weights *= np.linalg.norm(other.K @ vectors, axis=0)
+        residual = norm(rows @ other.K.T) / self.equation._rhs_norm
+        if not Y.any():
+            weights, residual = np.ones(len(values)), 1.0
+        # Beyond the tolerance, as in `iterate`, the plan looks a little further ahead.
+        weights *= max(2 * residual / self.settings.tol, 10.0) / (norm(weights) or np.nan)
+        if not (np.isfinite(weights).all() and np.isfinite(spectrum).all() and values.any()):
+            return None
+        outlook, account = Outlook(spectrum + 0j, -values + 0j, weights), self._accounts[side]
+        speed, account.nearest = account.nearest / outlook.nearest, outlook.nearest
+        if speed > 1.1 and other.width:
+            outlook.anticipate(min(speed**2, 30.0))
+        return outlook
+
+    def _choose(self, side: Arnoldi, outlook: Outlook) -> list[complex]:
+        account = self._accounts[side]
+        known = np.array([INFINITY, *(s for s in side.factorizations if s != INFINITY)])
+        new = outlook.candidates()
+        forecast = outlook.forecast(known, new)
+        blocks = np.minimum(forecast.blocks, (side.n - side.dim) / side.width)
+        prices = account.price * np.append(0, np.where(new.imag, _COMPLEX, 1))
+        times = prices + cost.steps(side, blocks, forecast.solving)
+        best = self._scenario(account, times, prices)
+        options = [*known, new[best - 1]]
+        ahead = min(max(2, len(side.poles) // 3), max(1, int(blocks[best] / 2)))
+        queue = [complex(options[choice]) for choice in forecast.choices[best][:ahead]]
+        if best and options[-1] not in queue:
+            queue.insert(0, complex(options[-1]))
+        # Another purchase may be due soon, unless planning costs more than it can save.
+        return queue[: max(1, int(self.patience()))] if account.price < times[best] / 8 else queue
+
+    def _scenario(self, account: _Account, times: Array, prices: Array) -> int:
+        best = int(times.argmin())
+        # One pole makes no difference in the model when many isolated targets need one each.
+        if best == 0 and account.rent > prices[1] and times[0] > 4 * prices[1]:
+            return 1
+        return best
+
+
+class Rational(Auto):
+    """Takes the best pole at every step, whatever its factorisation costs: the smallest basis."""
+
+    name = "rational"
+
+    def _price(self, side: Arnoldi) -> float:
+        return 0.0
+
+    def _choose(self, side: Arnoldi, outlook: Outlook) -> list[complex]:
+        for pole in [s for s in side.factorizations if s != INFINITY]:
+            del side.factorizations[pole]
+        return [complex(s) for s in outlook.candidates()[: 1 + len(side.poles) // 12][:4]]
+
+
+def _make_room(side: Arnoldi) -> None:
+    """Drop the factorisations that have been idle for longest."""
+    last_use = {pole: i for i, pole in enumerate(side.poles)}
+    kept = sorted(
+        (s for s in side.factorizations if s != INFINITY), key=lambda s: last_use.get(s, -1)
+    )
+    while len(kept) >= _KEPT or (
+        len(kept) > 2 and sum(side.factorizations[s].entries for s in kept) > _KEPT_ENTRIES
+    ):
+        del side.factorizations[kept.pop(0)]
