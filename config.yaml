@@ -51,5 +51,5 @@ constrained_pg:
 
 # The dedicated constrained solver against SCS, on the matrices of Example 5.1.
 scs_check:
-  steps: [10, 30, 45]
+  steps: [10, 30, 45, 68]
   rtol: 2.0e-4 # twice the gap that the dedicated solver certifies

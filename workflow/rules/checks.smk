@@ -9,6 +9,7 @@ rule scs_check:
         "results/checks/scs.dat",
     log:
         "logs/scs_check.log",
+    priority: 3
     threads: 1
     resources:
         mem_mb=2000,

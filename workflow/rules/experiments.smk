@@ -26,7 +26,7 @@ for experiment in catalog.TABLES:
             results_of(experiment),
         log:
             f"logs/{experiment}.log",
-        # The longest job starts first.
+        # The longest jobs start first.
         priority: 3 if experiment == "constrained_pg" else 0
         threads: 1
         resources:
