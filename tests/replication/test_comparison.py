@@ -1,0 +1,151 @@
+"""Copies of the reference tables, spoiled in ways that must and must not matter."""
+
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from mateq.replication import catalog, comparison_report, tables
+from mateq.replication.comparison import Status, compare
+
+REFERENCE = Path(__file__).parents[2] / "data/reference"
+FILES = [file for files in catalog.TABLES.values() for file in files]
+ROUNDING_LEVEL = {"class", "max_eig_constrained", "low", "count", "undecided"}
+
+
+@pytest.fixture
+def copy(tmp_path):
+    return shutil.copytree(REFERENCE, tmp_path / "results")
+
+
+def failures(directory, reference=REFERENCE):
+    return {f.table: f.detail for f in compare(directory, reference) if f.status == Status.FAILED}
+
+
+def edit(path, row, **changes):
+    table = tables.read(path)
+    for column, change in changes.items():
+        table[column][row] = change(table[column][row])
+    tables.write(path, table)
+
+
+def take_row(path, row):
+    header, *rows = path.read_text().splitlines(keepends=True)
+    taken = rows.pop(row)
+    path.write_text(header + "".join(rows))
+    return taken
+
+
+def append(path, text):
+    path.write_text(path.read_text() + text)
+
+
+def test_equal_tables_pass(copy):
+    findings = compare(copy, REFERENCE)
+    assert [(f.table, f.status) for f in findings] == [(file, Status.PASSED) for file in FILES]
+    assert "Verdict: passed" in comparison_report.markdown(findings)
+    assert not comparison_report.verdict(findings)["failed"]
+
+
+@pytest.mark.parametrize("row", [0, -1])
+@pytest.mark.parametrize("file", FILES)
+def test_one_percent_is_caught_in_every_column_above_rounding(copy, file, row):
+    for column in tables.read(copy / file).keys() - ROUNDING_LEVEL:
+        if tables.read(copy / file)[column][row] != 0:
+            edit(copy / file, row, **{column: lambda value: 1.01 * value})
+            assert file in failures(copy), column
+            shutil.copy(REFERENCE / file, copy)
+
+
+def test_the_worst_entry_is_reported(copy):
+    edit(copy / "err_cg2.dat", 4, error=lambda value: 1.01 * value)
+    edit(copy / "err_cg2.dat", 19, error=lambda value: 1.02 * value)
+    findings = compare(copy, REFERENCE)
+    assert "| `err_cg2.dat` | failed | error at k = 20 " in comparison_report.markdown(findings)
+    assert comparison_report.verdict(findings)["failed"]
+
+
+@pytest.mark.parametrize("file", FILES)
+@pytest.mark.parametrize(
+    ("spoil", "cause"),
+    [
+        (lambda path: take_row(path, 2), "missing row"),
+        (lambda path: take_row(path, -1), "missing row"),
+        (lambda path: append(path, path.read_text().splitlines()[-1]), "repeated"),
+        (lambda path: edit(path, 1, **{list(tables.read(path))[1]: lambda _: np.nan}), "is nan"),
+        (lambda path: path.write_text(path.read_text().rsplit(" ", 1)[0]), "values, not"),
+        (lambda path: path.unlink(), "No such file"),
+    ],
+    ids=["inner row", "last row", "repeated row", "NaN", "truncated", "no file"],
+)
+def test_a_broken_table_fails_on_either_side(copy, file, spoil, cause):
+    spoil(copy / file)
+    assert cause in failures(copy)[file]
+    assert file in failures(REFERENCE, copy)
+
+
+def test_a_missing_record_fails(copy):
+    (copy / "galerkin_vs_cg.json").unlink()
+    assert set(failures(REFERENCE, copy)) == set(catalog.TABLES["galerkin_vs_cg"])
+
+
+def test_a_renamed_column_fails(copy):
+    path = copy / "err_cg2.dat"
+    path.write_text(path.read_text().replace("error bound", "bound error"))
+    assert "the columns are" in failures(copy)["err_cg2.dat"]
+
+
+def test_drift_within_the_gap_and_at_rounding_level_passes(copy):
+    edit(copy / "err_cg2.dat", slice(None), error=lambda value: value * (1 + 1e-6))
+    edit(copy / "pg_residuals.dat", slice(None), constrained=lambda value: value * (1 + 1e-4))
+    edit(copy / "eig21_30.dat", -1, count=lambda count: count + 2)
+    assert failures(copy) == {}
+
+
+def test_rounding_may_move_a_row_to_the_next_file_but_only_with_its_count(copy):
+    append(copy / "eig11_20.dat", take_row(copy / "eig21_30.dat", 0))
+    assert "wrong file" in failures(copy)["eig11_20.dat"]
+    edit(copy / "eig11_20.dat", -1, count=lambda _: 20)
+    assert failures(copy) == {}
+
+
+def test_a_row_below_the_floor_may_be_absent(copy):
+    append(copy / "eig0_10.dat", "99 1e-17 0 A0 1e-17 1e-17 1 1e-14 1\n")
+    assert failures(copy) == failures(REFERENCE, copy) == {}
+
+
+@pytest.mark.parametrize(
+    ("file", "column", "change"),
+    [
+        ("eig0_10.dat", "count", lambda count: count + 1),
+        ("pg_residuals.dat", "max_eig_constrained", lambda _: 1e-9),
+    ],
+)
+def test_what_rounding_cannot_explain_fails(copy, file, column, change):
+    edit(copy / file, 19, **{column: change})
+    assert failures(copy)[file].startswith(f"{column} at k = 20")
+
+
+def test_a_low_end_above_the_floor_is_compared(copy):
+    table = tables.read(copy / "eig0_10.dat")
+    shift = 0.01 * table["low"][19]
+    changes = {"low": lambda v: v + shift, "y": lambda v: v + shift / 2}
+    edit(copy / "eig0_10.dat", 19, err=lambda v: v - shift / 2, **changes)
+    assert failures(copy)["eig0_10.dat"].startswith("low at k = 20")
+
+
+def test_other_settings_are_not_comparable_and_hide_no_failure(copy):
+    record = json.loads((copy / "ritz_values.json").read_text())
+    record["settings"]["seed"] = 7
+    (copy / "ritz_values.json").write_text(json.dumps(record))
+    take_row(copy / "RitzValues.dat", -1)
+    findings = compare(copy, REFERENCE)
+    verdict = comparison_report.verdict(findings)
+    assert "RitzValues.dat: not comparable: seed is 7, not 0" in verdict["lines"]
+    assert "Verdict: not comparable" in comparison_report.markdown(findings)
+    assert not verdict["failed"]
+
+    take_row(copy / "err_cg2.dat", -1)
+    assert comparison_report.verdict(compare(copy, REFERENCE))["failed"]

@@ -1,0 +1,75 @@
+from pathlib import Path
+
+import pytest
+import yaml
+
+from mateq import InputError
+from mateq.replication import settings
+
+ROOT = Path(__file__).parents[2]
+SCHEMA = ROOT / "workflow/schemas/config.schema.yaml"
+DEFAULTS = yaml.safe_load((ROOT / "config.yaml").read_text(encoding="utf-8"))
+
+
+def validated(block, **changes):
+    return settings.validated({**DEFAULTS, block: {**DEFAULTS.get(block, {}), **changes}}, SCHEMA)
+
+
+def test_the_defaults_set_every_key_of_the_schema():
+    blocks = yaml.safe_load(SCHEMA.read_text())["properties"]
+    assert settings.validated(DEFAULTS, SCHEMA) == DEFAULTS
+    assert {name: set(block) for name, block in DEFAULTS.items()} == {
+        name: set(block["properties"]) for name, block in blocks.items()
+    }
+
+
+@pytest.mark.parametrize(
+    ("key", "given", "expected"),
+    [
+        ("tol", yaml.safe_load("1e-6"), 1e-6),
+        ("n", "200", 200),
+        ("n", "1e3", 1000),
+        ("n", 200.0, 200),
+        ("lambda_min", 1, 1.0),
+        ("seed", str(2**70 + 1), 2**70 + 1),
+        ("title", "2020", "2020"),
+    ],
+)
+def test_values_get_the_type_of_their_key(key, given, expected):
+    value = validated("galerkin_vs_cg", **{key: given})["galerkin_vs_cg"][key]
+    assert (value, type(value)) == (expected, type(expected))
+
+
+def test_numbers_in_lists_are_read():
+    assert validated("scs_check", steps=["3", "5"])["scs_check"]["steps"] == [3, 5]
+
+
+@pytest.mark.parametrize(
+    ("key", "value"),
+    [
+        *(("n", value) for value in (0, "0", 2.5, "many", None, [10])),
+        *(("tol", value) for value in (-1e-6, "-1e-6", 0, 1, "nan", float("nan"))),
+        ("lambda_max", "inf"),
+        ("lambda_max", 0.5),
+        ("seed", -1),
+        ("seed", True),
+        ("draw", "gaussian"),
+        ("constrained_backend", "mosek"),
+        ("title", ""),
+    ],
+)
+def test_a_bad_value_is_refused_by_name(key, value):
+    with pytest.raises(InputError, match=rf"constrained_pg\.{key}: "):
+        validated("constrained_pg", **{key: value})
+
+
+def test_a_misspelt_key_is_refused_with_the_right_one():
+    with pytest.raises(InputError, match=r"ritz_values\.sead: unknown key; did you mean seed"):
+        validated("ritz_values", sead=1)
+    with pytest.raises(InputError, match="ritz_value: unknown key; did you mean ritz_values"):
+        validated("ritz_value", n=5)
+
+
+def test_a_block_that_is_no_mapping_is_refused():
+    with pytest.raises(InputError, match="ritz_values: 5 is not"):
+        settings.validated({**DEFAULTS, "ritz_values": 5}, SCHEMA)

@@ -1,0 +1,57 @@
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+import yaml
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+from mateq.cli import main
+
+ROOT = Path(__file__).parents[2]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+
+
+def lines(name):
+    return (ROOT / name).read_text().splitlines()
+
+
+def test_conda_gets_the_pins_of_pip():
+    *_, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    assert pip["pip"] == [*lines("requirements.lock"), "-e ."]
+
+
+def test_the_locks_hold_plain_pins_that_meet_every_requirement():
+    pins = {}
+    for pin in map(Requirement, lines("requirements.lock") + lines("requirements-bench.lock")):
+        (specifier,) = pin.specifier
+        assert pin.url is None and specifier.operator == "==" and pin.name not in pins
+        pins[pin.name] = specifier.version
+    for group in [PROJECT["dependencies"], *PROJECT["optional-dependencies"].values()]:
+        for wanted in map(Requirement, group):
+            assert pins[canonicalize_name(wanted.name)] in wanted.specifier
+
+
+def test_the_citation_names_this_version():
+    assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == PROJECT["version"]
+
+
+def test_importing_the_library_and_the_command_loads_nothing_heavy():
+    program = "import sys, mateq, mateq.cli; print(*sys.modules)"
+    loaded = set(subprocess.check_output([sys.executable, "-c", program], text=True).split())
+    heavy = {"snakemake", "matplotlib", "cvxpy", "pandas", "h5py", "skfem", "mateq.replication"}
+    assert "mateq" in loaded and not loaded & heavy
+
+
+def test_replicate_refuses_a_file_as_its_directory(tmp_path, capsys):
+    (tmp_path / "file").touch()
+    assert main(["replicate", str(tmp_path / "file")]) == 2
+    assert "cannot use" in capsys.readouterr().err
+
+
+def test_a_subcommand_is_required(capsys):
+    with pytest.raises(SystemExit, match="2"):
+        main([])
+    assert "COMMAND" in capsys.readouterr().err

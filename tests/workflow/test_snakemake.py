@@ -1,0 +1,179 @@
+"""The workflow at small sizes, run from an unpacked wheel.
+
+The paths of the interpreter, the package and the working directory have a space and an accent.
+"""
+
+import json
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import time
+import zipfile
+from contextlib import chdir
+from pathlib import Path
+
+import pytest
+from hatchling.build import build_wheel
+
+from mateq.replication import catalog
+
+ROOT = Path(__file__).parents[2]
+HAS_TEX = shutil.which("pdflatex") is not None
+FIGURE_RULES = {"matplotlib_figure", "pgfplots_figure"} if HAS_TEX else {"matplotlib_figure"}
+CLOSING_RULES = {"comparison", "compare", "all"}
+SMALL = """\
+stochastic_diffusion: {grid: 4, variables: 2, degree: 2, tol: 1e-3}
+galerkin_vs_cg: {n: 20, tol: 1e-3}
+ritz_values: {n: 12, tol: 1e-3, title: "a_b_ 5% <b>it's</b> {x} *é*"}
+constrained_pg: {n: 30, lambda_max: 3, tol: 1e-2}
+scs_check: {steps: [4]}
+"""
+
+
+class Project:
+    def __init__(self, home, directory):
+        self.home, self.directory = home, directory
+
+    def start(self, *options, **env):
+        python = self.home / "env" / Path(sys.executable).relative_to(sys.prefix)
+        return subprocess.Popen(
+            [python, "-m", "mateq", "replicate", self.directory, *options, "--cores", "2"],
+            cwd=self.home,
+            env={**os.environ, "PYTHONPATH": str(self.home / "site"), **env},
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            start_new_session=True,
+        )
+
+    def run(self, *options, status=0, **env):
+        with self.start(*options, **env) as process:
+            output, _ = process.communicate()
+        assert process.returncode == status, output
+        return output
+
+    def planned(self, *options):
+        """How many jobs of each rule a run would start."""
+        counts = re.findall(r"^(\w+) +(\d+)$", self.run("--dry-run", *options), re.MULTILINE)
+        return {rule: int(count) for rule, count in counts if rule != "total"}
+
+
+@pytest.fixture(scope="module")
+def first_run(tmp_path_factory):
+    home = tmp_path_factory.mktemp("workflow") / "mon résumé"
+    (home / "out").mkdir(parents=True)
+    (home / "out/config.yaml").write_text(SMALL, encoding="utf-8")
+    (home / "env").symlink_to(sys.prefix)
+    with chdir(ROOT), zipfile.ZipFile(home / build_wheel(str(home))) as wheel:
+        wheel.extractall(home / "site")
+    project = Project(home, home / "out")
+    return project, project.run()
+
+
+@pytest.fixture
+def project(first_run, tmp_path):
+    """A finished run that a test may change."""
+    built, _ = first_run
+    return Project(built.home, shutil.copytree(built.directory, tmp_path / "un été"))
+
+
+def test_one_command_makes_every_table_and_figure(project):
+    kinds = ["figures/{}.pdf", "figures/{}.png", "data/generated/{}.npz", "logs/{}.log"]
+    kinds += ["figures/pgfplots/{}.pdf"] * HAS_TEX
+    for name, files in catalog.TABLES.items():
+        for path in [*(kind.format(name) for kind in kinds), *(f"results/{f}" for f in files)]:
+            assert (project.directory / path).is_file()
+    record = json.loads((project.directory / "results/galerkin_vs_cg.json").read_text())
+    assert (record["settings"]["n"], record["settings"]["tol"]) == (20, 1e-3)
+    assert "numpy" in record["versions"] and "commit" in record
+    assert all(pool["num_threads"] == 1 for pool in record["blas"])
+
+
+def test_other_settings_neither_pass_nor_fail(first_run):
+    _, output = first_run
+    assert "n is 20, not 1000" in output and "(tables: 10 not comparable)" in output
+
+
+def test_a_second_run_does_nothing_even_with_the_same_numbers_as_strings(project):
+    assert "Nothing to be done" in project.run("--config", "galerkin_vs_cg={n: 20, tol: 0.001}")
+
+
+def test_bad_settings_are_refused_before_any_job(project, tmp_path):
+    fresh = Project(project.home, tmp_path / "new")
+    output = fresh.run("--config", "ritz_values={n: 0, tol: -1e-6, sead: 1}", status=1)
+    assert all(f"ritz_values.{key}: " in output for key in ("n", "tol", "sead"))
+    assert "Traceback" not in output
+    assert [path.name for path in fresh.directory.glob("[!.]*")] == ["config.yaml"]
+
+
+@pytest.mark.parametrize(
+    ("change", "rules"),
+    [
+        ("seed: 1", {"matrices", "ritz_values", *FIGURE_RULES, *CLOSING_RULES}),
+        ("tol: 1e-4", {"ritz_values", *FIGURE_RULES, *CLOSING_RULES}),
+        ("title: New", {*FIGURE_RULES, "all"}),
+    ],
+)
+def test_a_setting_reruns_only_what_follows_from_it(project, change, rules):
+    assert project.planned("--config", f"ritz_values={{{change}}}") == dict.fromkeys(rules, 1)
+
+
+@pytest.mark.parametrize(
+    ("source", "experiments"),
+    [
+        ("spaces/arnoldi.py", set(catalog.TABLES)),
+        ("replication/experiments/ritz_values.py", {"ritz_values"}),
+        ("replication/plots.py", set()),
+    ],
+)
+def test_changed_code_reruns_the_tables_that_depend_on_it(project, source, experiments):
+    path = project.home / "site/mateq" / source
+    original = path.read_bytes()
+    try:
+        path.write_bytes(original + b"CHANGED = True\n")
+        planned = project.planned()
+    finally:
+        path.write_bytes(original)
+    assert planned.keys() & catalog.TABLES == experiments and "matplotlib_figure" in planned
+
+
+def test_the_run_after_a_killed_one_completes(project):
+    table, log = (project.directory / p for p in ("results/RitzValues.dat", "logs/ritz_values.log"))
+    whole = table.read_text()
+    log.unlink()
+    with project.start("ritz_values", "--force") as process:
+        while not log.exists() and process.poll() is None:
+            time.sleep(0.005)
+        os.killpg(process.pid, signal.SIGKILL)
+    assert not table.exists()
+    # Even a writer that is not atomic, and had got to every file, would not be trusted.
+    for file in [*catalog.TABLES["ritz_values"], "ritz_values.json"]:
+        (table.parent / file).write_text(whole[:100])
+    project.run("ritz_values")
+    assert table.read_text() == whole
+
+
+def test_a_difference_fails_the_run_and_keeps_the_report(project):
+    project.run("update_reference")
+    assert "(tables: 10 passed)" in project.run("compare")
+    (project.directory / "data/reference/err_cg2.dat").unlink()
+    assert "err_cg2.dat: failed" in project.run("compare", status=1)
+    assert "Verdict: failed" in (project.directory / "results/comparison.md").read_text()
+
+
+def test_without_pdflatex_the_run_succeeds_and_says_how_to_get_it(project, tmp_path):
+    for tool in ("bash", "tee", "which"):
+        (tmp_path / tool).symlink_to(shutil.which(tool))
+    shutil.rmtree(project.directory / "figures/pgfplots", ignore_errors=True)
+    (project.directory / "results/checks/compare.done").unlink()
+    assert project.run(PATH=str(tmp_path)).count("texlive-pictures") == 1
+    assert not (project.directory / "figures/pgfplots").exists()
+
+
+def test_a_title_stays_text_in_the_html_report(project):
+    project.run("--report", "report.html")
+    page = (project.directory / "report.html").read_text(encoding="utf-8")
+    assert r"a_b_ 5% &lt;b&gt;it's&lt;/b&gt; {x} *\u00e9*" in page
