@@ -8,7 +8,7 @@ RUN := .venv/bin/python -m
 LOCK := uv pip compile pyproject.toml --quiet --no-header --no-annotate --universal \
 	--python-version 3.11 --fork-strategy fewest
 
-.PHONY: all test lint bench reference lock clean
+.PHONY: all test lint bench reference readme-figures lock clean
 
 all: .venv/installed
 	$(RUN) snakemake $(ARGS) --cores $(CORES)
@@ -28,6 +28,11 @@ bench: .venv/installed-bench
 # Replaces data/reference/ with the current results.
 reference: .venv/installed
 	$(RUN) snakemake update_reference $(ARGS) --cores $(CORES)
+
+# Copies the figures, in few colours, to where the README shows them.
+readme-figures: all
+	for png in figures/*.png; do .venv/bin/python -c "from PIL import Image; \
+	Image.open('$$png').convert('RGB').quantize(64, 2).save('docs/$$png', optimize=True)"; done
 
 # Brings the pins in line with pyproject.toml. Needs uv.
 lock:
