@@ -148,3 +148,9 @@ def test_the_check_against_scs_can_fail(column, spoil, fault):
     table[column][1] = spoil(table[column][1])
     with pytest.raises(JobFailed, match=f"{fault}[^;]* at k = 8"):
         scs_check.require_agreement(table, 2e-4)
+
+
+def test_the_check_against_scs_allows_for_a_problem_solved_to_rounding_level():
+    table = scs_check.measure(generate("constrained_pg", n=50), [68])
+    scs_check.require_agreement(table, 2e-4)
+    assert table["k"].tolist() == [50] and table["dedicated"] < 1e-10

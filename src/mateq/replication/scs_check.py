@@ -12,8 +12,8 @@ from mateq.replication import tables
 from mateq.replication.matrices import Matrices
 from mateq.replication.script import JobFailed
 
-#: Relative residuals cannot be told apart below this, whatever the solver.
-_ROUNDING = 1e-12
+#: Where a small problem is solved to rounding level, the two residuals differ by up to 1e-11.
+_ROUNDING = 1e-10
 
 
 def measure(matrices: Matrices, steps: Iterable[int]) -> tables.Table:
