@@ -88,7 +88,7 @@ def square(value: Any, name: str, size: int | None = None, like: str = "") -> Ma
 
 def block(value: Any, name: str, rows: int, like: str) -> Array:
     """A dense block of columns. A vector becomes one column."""
-    B = _sparse(value, name) if sp.issparse(value) else _array(value, name)
+    B: Matrix = _sparse(value, name) if sp.issparse(value) else _array(value, name)
     shape = B.shape
     if len(shape) > 2 or (shape[0] if shape else 1) != rows:
         hint = "; it may be transposed" if len(shape) == 2 and shape[1] == rows else ""

@@ -40,13 +40,18 @@ def _cgroup_limits() -> list[int]:
     return limits
 
 
-def require(size: float, purpose: str) -> None:
-    """Raise MemoryError unless `size` bytes fit in half of what is free.
+def fits(size: float) -> bool:
+    """Whether `size` bytes fit in half of what is free.
 
     The other half is for temporaries, and for handing back what has been computed so far.
     """
-    if size > _NEGLIGIBLE and size > (limit := available() / 2):
+    return size <= _NEGLIGIBLE or size <= available() / 2
+
+
+def require(size: float, purpose: str) -> None:
+    """Raise MemoryError unless `size` bytes fit."""
+    if not fits(size):
         raise MemoryError(
             f"{purpose} needs {size / 1e9:.3g} GB of memory, "
-            f"and the limit is {limit / 1e9:.3g} GB (half of what is free)"
+            f"and the limit is {available() / 2e9:.3g} GB (half of what is free)"
         )

@@ -17,6 +17,7 @@ from mateq.reduced import galerkin, minres, semidefinite
 from mateq.reduced.problem import Answer
 from mateq.solution import Solution
 from mateq.spaces.base import Settings, Space
+from mateq.spaces.krylov import KrylovSpace
 from mateq.spaces.whole import SMALL, Whole
 
 #: Each method, with the sign that it imposes on Y and the paper's route for its reduced problem.
@@ -74,6 +75,20 @@ class Projection:
             self.exhausted = not self.space.expand()
             self.step += not self.exhausted
         return self.step > before
+
+    def go_direct(self) -> bool:
+        """Swap Krylov bases that fill the whole space for the identity, if that is the case.
+
+        It is the same space, without the rounding errors of the bases.
+        """
+        old = self.space
+        if not isinstance(old, KrylovSpace) or any(side.dim < side.n for side in old.sides):
+            return False
+        self.space = Whole(self.equation, old.settings)
+        self.space.name, self.exhausted = old.name, True
+        self.space.expand()
+        self._previous, self._feasible = None, np.zeros((0, 0))
+        return True
 
     def unconstrained(self, rough: bool = False) -> Array:
         """Y by the method, without its constraint. A rough one is good enough for a check."""

@@ -81,6 +81,9 @@ class Search:
             reason = self._try(Y, estimate)
             if self.verified.residual <= self.tol:
                 return
+        if (reason or projection.exhausted) and projection.go_direct():
+            self.space = projection.space
+            return
         if projection.exhausted and self.space.is_limited():
             raise _Stop(f"the basis has reached max_dim = {self.space.settings.max_dim}")
         if reason is None and (projection.exhausted or at_floor):
@@ -151,7 +154,7 @@ class Search:
         return max(1, int(gap))
 
     def _has_stalled(self) -> bool:
-        """Whether the last quarter of the steps, and three at least, failed to halve the residual."""
+        """Whether the last quarter of the steps (three at least) failed to halve the residual."""
         step, history = self.projection.step, self.projection.history
         start = step - max(3, step // 4)
         earlier = [residual for k, residual in history.items() if k <= start]

@@ -65,6 +65,10 @@ class Basis:
         self._append(Q)
         return np.vstack([C + correction @ R, S @ R]) * scale
 
+    def truncate(self, dim: int) -> None:
+        """Take back the columns from `dim` on."""
+        self.dim = dim
+
     def rotate(self, start: int, rotation: Array) -> None:
         """Replace the columns from `start` on by their product with an orthogonal matrix."""
         self._rows[start : self.dim] = rotation.T @ self._rows[start : self.dim]
@@ -72,7 +76,10 @@ class Basis:
     def _append(self, Q: Array) -> None:
         dim = self.dim + Q.shape[1]
         if dim > len(self._rows):
-            capacity = min(self.n, max(2 * dim, 16))
+            # Spare rows cost nothing until they are written to, so be generous where memory allows.
+            capacity = min(self.n, max(3 * dim, 64))
+            if not _memory.fits(8 * capacity * self.n):
+                capacity = min(self.n, dim + dim // 4)
             _memory.require(8 * capacity * self.n, f"a basis of up to {capacity} vectors")
             rows = np.empty((capacity, self.n))
             rows[: self.dim] = self._rows[: self.dim]

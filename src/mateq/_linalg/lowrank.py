@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 from scipy.linalg.lapack import dgeqrt
 
 from mateq._linalg import Array, Matrix, norm, times
+from mateq._linalg.terms import nonzero_rows
 
 #: Entries in one slice of rows. Slices keep the work in cache and the memory small.
 _SLICE = 2**19
@@ -24,16 +26,20 @@ class Stack:
         self._V = V
         self._blocks = [A if sp.issparse(A) else times(A, V) for A in matrices] + [F]
 
-    def slices(self, rows: int) -> Iterator[Array]:
+    def parts(self, rows: int) -> Iterator[list[Array]]:
+        """For each slice of rows, its blocks."""
         for start in range(0, self.height, rows):
             parts = [block[start : start + rows] for block in self._blocks]
-            yield np.hstack([part @ self._V if sp.issparse(part) else part for part in parts])
+            yield [part @ self._V if sp.issparse(part) else part for part in parts]
 
     def triangle(self) -> Array:
         """R of the QR factorisation."""
         R = np.zeros((0, self.width))
-        for part in self.slices(max(4 * self.width, _SLICE // max(self.width, 1))):
-            R = _triangle(np.vstack([R, part]))
+        for parts in self.parts(max(4 * self.width, _SLICE // max(self.width, 1))):
+            W = np.empty((len(R) + len(parts[0]), self.width), order="F")
+            W[: len(R)] = R
+            np.concatenate(parts, axis=1, out=W[len(R) :])
+            R = _triangle(W)
         return R
 
 
@@ -50,7 +56,17 @@ def product_norm(left: Stack, right: Stack) -> float:
     """‖left · rightᵀ‖_F."""
     if left.height < right.height:
         left, right = right, left
-    short = np.vstack(list(right.slices(right.height))) if right.height <= 2 * right.width else None
-    R = right.triangle() if short is None else short
-    rows = max(512, _SLICE // max(left.width, 1))
-    return norm(np.array([norm(part @ R.T) for part in left.slices(rows)]))
+    if right.height > 2 * right.width:
+        R = right.triangle()
+        pieces = (np.hstack(parts) @ R.T for parts in left.parts(max(512, _SLICE // left.width)))
+    else:  # too short for its QR factorisation to pay, but it may have rows of zeros
+        blocks = [nonzero_rows(block) for block in next(right.parts(right.height))]
+        pieces = (_product(blocks, parts, right.height) for parts in left.parts(1024))
+    return norm(np.array([norm(piece) for piece in pieces]))
+
+
+def _product(blocks: list[tuple[Any, Array]], parts: list[Array], height: int) -> Array:
+    total = np.zeros((height, len(parts[0])))
+    for (rows, block), part in zip(blocks, parts, strict=True):
+        total[rows] += block @ part.T
+    return total

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
@@ -22,12 +24,29 @@ class Terms:
     right: Sequence[Matrix]
 
     def apply(self, Y: Array) -> Array:
+        if self._occupied is not None:
+            return self._apply_by_columns(Y, self._occupied)
         total = None
         for A, B in zip(self.left, self.right, strict=True):
             product = times(A, Y if B is None else times(B, Y.T).T)
             total = product if total is None else total + product
         assert total is not None
         return total
+
+    @cached_property
+    def _occupied(self) -> list[tuple[Any, Matrix]] | None:
+        """For dense factors on the left and sparse ones on the right: the latter's nonzero rows."""
+        if not any(map(sp.issparse, self.right)) or any(map(sp.issparse, self.left)):
+            return None
+        return [nonzero_rows(B) for B in self.right]
+
+    def _apply_by_columns(self, Y: Array, occupied: list[tuple[Any, Matrix]]) -> Array:
+        Yt, A = np.ascontiguousarray(Y.T), self.left[0]
+        total = np.zeros((Y.shape[1], len(Y) if A is None else A.shape[0]))
+        for A, (rows, B) in zip(self.left, occupied, strict=True):
+            product = times(B, Yt)
+            total[rows] += product @ A.T if isinstance(A, np.ndarray) else times(A, product.T).T
+        return total.T
 
     def adjoint(self) -> Terms:
         return Terms([transposed(A) for A in self.left], [transposed(B) for B in self.right])
@@ -43,6 +62,18 @@ class Terms:
         """The dense matrix that acts on Y.ravel(), for a small Y of the given shape."""
         pairs = zip(self.left, self.right, strict=True)
         return np.asarray(sum(np.kron(dense(A, rows), dense(B, columns)) for A, B in pairs))
+
+
+def nonzero_rows(A: Matrix) -> tuple[Any, Matrix]:
+    """An index of the rows that matter, and those rows. Skipping a few is not worth the index."""
+    if isinstance(A, np.ndarray):
+        rows = np.flatnonzero(A.any(axis=1))
+    elif sp.issparse(A):
+        A = A.tocsr()
+        rows = np.flatnonzero(np.diff(A.indptr))
+    else:
+        return slice(None), A
+    return (rows, A[rows]) if len(rows) < 0.8 * A.shape[0] else (slice(None), A)
 
 
 def dense(A: Matrix, n: int) -> Array:

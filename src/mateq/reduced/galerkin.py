@@ -25,7 +25,9 @@ def solve(problem: Problem, start: Array | None = None, reduction: float = 0.0) 
     """
     with contextlib.suppress(LinAlgError), np.errstate(all="ignore"):
         if problem.preconditioner is None:
-            Y, residual = _direct(problem)
+            if "galerkin" not in problem.cache:
+                problem.cache["galerkin"] = _direct(problem)
+            Y, residual = problem.cache["galerkin"]
         else:
             Y, residual = _iterative(problem, start, reduction)
         if residual < norm(problem.C):
@@ -39,7 +41,7 @@ def _direct(problem: Problem) -> tuple[Array, float]:
     R = problem.residual(Y)
     for _ in range(4):
         before = norm(R)
-        if before < 1e-14 * norm(problem.C):
+        if before < 1e-13 * norm(problem.C):
             break
         refined = problem.tidy(Y - problem.sylvester.solve(R))
         if norm(smaller := problem.residual(refined)) < before:

@@ -53,7 +53,7 @@ def _routes(problem: Problem, paper: bool) -> Iterator[Route]:
 def descend(
     problem: Problem, inverse: normal.Inverse, Y: Array, accuracy: float, iterations: int
 ) -> tuple[Array, bool]:
-    """Preconditioned CGLS from Y. Return the better of Y and its result, and whether it is optimal."""
+    """Preconditioned CGLS from Y. Return the best Y it has, and whether that is optimal."""
     R = problem.residual(Y)
     first, D, direction, rho = norm(R), np.zeros_like(Y), np.zeros_like(Y), 1.0
     noise = (EPS * norm(problem.C)) ** 2

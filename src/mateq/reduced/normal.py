@@ -42,7 +42,8 @@ def woodbury(problem: Problem) -> Inverse:
     """
     if "woodbury" not in problem.cache:
         problem.cache["woodbury"] = _woodbury(problem)
-    return problem.cache["woodbury"]
+    inverse: Inverse = problem.cache["woodbury"]
+    return inverse
 
 
 def _woodbury(problem: Problem) -> Inverse:

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy.linalg import LinAlgError
@@ -33,8 +33,8 @@ class Problem:
     symmetric: bool = False
     #: A square multiterm problem whose matrices are all symmetric.
     self_adjoint: bool = False
-    #: Solvers that one method builds and the next one needs again.
-    cache: dict[str, Callable[[Array], Array]] = field(default_factory=dict)
+    #: What one solver computes and the next one needs again.
+    cache: dict[str, Any] = field(default_factory=dict)
 
     def residual(self, Y: Array) -> Array:
         return self.terms.apply(Y) - self.C

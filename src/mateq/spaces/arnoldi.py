@@ -8,12 +8,14 @@ import math
 import numpy as np
 from scipy.linalg import LinAlgError
 
-from mateq._linalg import Array, Matrix, padded, times
+from mateq._linalg import Array, Matrix, norm, padded, times
 from mateq._linalg.basis import DEFLATION, Basis
 from mateq._linalg.factorization import Factorization, nonsingular, shifted
 from mateq.errors import InputError
 
 INFINITY = complex("inf")
+#: A solve is repeated if its vectors would spoil the relations by more than this many ε.
+_DRIFT = 1000.0
 
 
 class Arnoldi:
@@ -24,9 +26,8 @@ class Arnoldi:
 
         A V = U H,    E V = U K,    F = U β,    and the rows of K that belong to Q are zero.
 
-    Where E = I, U₁ is V itself. A step with the pole s adds (A − sE)⁻¹Q to V. As Q is the
-    direction of every shifted system's residual, the new vectors are far from dependent, and the
-    three relations stay accurate however often a pole is reused.
+    Where E = I, U₁ is V itself. A step with the pole s adds (A − sE)⁻¹Q to V, as Q is the
+    direction of every shifted system's residual.
     """
 
     def __init__(self, A: Matrix, E: Matrix, F: Array, limit: float = math.inf) -> None:
@@ -39,6 +40,8 @@ class Arnoldi:
         self.beta = self._U.extend(F)
         self.H = self.K = np.zeros((self._U.dim, 0))
         self._VtU = np.zeros((0, self._U.dim))
+        self._random = np.random.default_rng(0)
+        self._drift = np.zeros((3, 0))
         if E is not None:
             self.factorizations[INFINITY] = mass_factorization(E)
 
@@ -70,36 +73,64 @@ class Arnoldi:
         before = self.dim
         if cmath.isfinite(pole):
             try:
-                self._add(self._solve(pole), finite=True)
+                self._add(pole)
             except (LinAlgError, FloatingPointError):  # the pole is an eigenvalue
                 self.factorizations.pop(pole, None)
         if self.dim == before:  # that, or the pole is a Ritz value and adds nothing
-            pole = INFINITY
-            Q = self._U.columns(self.dim)
-            self._add(Q if self.E is None else self._solve(pole), finite=False)
+            self._add(pole := INFINITY)
         self.poles.append(pole)
         return self.dim > before
 
     def _solve(self, pole: complex) -> Array:
+        """Put W = (A − sE)⁻¹Q into the basis that holds V, and return its coordinates there."""
         if pole not in self.factorizations:
             self.factorizations[pole] = Factorization(shifted(self.A, self.E, pole))
-        W = self.factorizations[pole].solve(self._U.columns(self.dim))
-        return np.hstack([W.real, W.imag]) if np.iscomplexobj(W) else W
+        factors, k, size = self.factorizations[pole], self.dim, self._V.dim
+        C = self._V.extend(_real_columns(factors.solve(self._U.columns(k))))
+        if norm(self._drift_of(C)) <= _DRIFT:
+            return C
+        # A new vector is (W − V C)/σ, so it inherits the errors of the relations times C/σ. Left
+        # alone they grow exponentially. The cure is a right-hand side for which C is zero.
+        self._V.truncate(size)
+        C = C[:, : self.width] + 1j * C[:, self.width :] if pole.imag else C
+        _, sigma, Vh = np.linalg.svd(C[k:], full_matrices=False)
+        rank = np.count_nonzero(sigma > DEFLATION * norm(C))
+        pencil = self.K if pole == INFINITY else shifted(self.H, self.K, pole)
+        T = (np.eye(len(self.H), self.width, -k) - pencil @ C[:k]) @ Vh[:rank].conj().T
+        B = self._U.columns() @ _real_columns(T)
+        return self._V.extend(
+            _real_columns(factors.solve(B[:, :rank] + 1j * B[:, rank:] if pole.imag else B))
+        )
 
-    def _add(self, W: Array, finite: bool) -> None:
-        k = self.dim
+    def _drift_of(self, C: Array) -> Array:
+        """A random model of the relations' errors, in units of ε, for the columns that C brings."""
+        lengths = np.linalg.norm(C, axis=0)
+        C = C / np.where(lengths > 0, lengths, 1.0)
+        _, sigma, Vt = np.linalg.svd(C[self.dim :], full_matrices=False)
+        keep = sigma > DEFLATION
+        fresh = self._random.standard_normal((len(self._drift), C.shape[1]))
+        return np.asarray((fresh - self._drift @ C[: self.dim]) @ Vt[keep].T / sigma[keep])
+
+    def _add(self, pole: complex) -> None:
+        k, finite = self.dim, pole != INFINITY
+        if self.E is None and not finite:
+            drift = np.zeros((len(self._drift), self.width))
+        else:
+            C = self._solve(pole)
+            drift = self._drift_of(C)
         if self.E is None:
-            added = self._turn_tail(self._U.extend(W)) if finite else W.shape[1]
+            added = self._turn_tail(C) if finite else self.width
             new = self._U.columns(k, k + added)
             K_new = np.eye(self._U.dim, added, -k)
         else:
-            self._V.extend(W)
             new = self._V.columns(k)
             if new.shape[1] == 0:
                 return
             # (A − sE) W lies in U already, so one of A W and E W brings all that is new.
             K_new = self._coordinates(times(self.E, new), extend=finite)
         H_new = self._coordinates(times(self.A, new), extend=not finite)
+        drift = np.hstack([self._drift, drift[:, : new.shape[1]]])
+        self._drift = padded(drift, len(drift), k + new.shape[1])
         rows = self._U.dim
         self.H, self.K = (
             np.hstack([padded(old, rows, k), padded(columns, rows, new.shape[1])])
@@ -138,6 +169,10 @@ class Arnoldi:
         VtU[k:] = self._U.coordinates(new).T
         VtU[:, k:] = self._V.coordinates(self._U.columns(k))
         self._VtU = VtU
+
+
+def _real_columns(W: Array) -> Array:
+    return np.hstack([W.real, W.imag]) if np.iscomplexobj(W) else W
 
 
 def mass_factorization(E: Matrix) -> Factorization:

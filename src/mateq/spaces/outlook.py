@@ -32,7 +32,7 @@ class Outlook:
     """`weights` are the residuals at the targets, as multiples of what is to be reached."""
 
     def __init__(self, spectrum: Array, targets: Array, weights: Array) -> None:
-        # Coordinates u = sign·(z − centre) put the spectrum on the left and the targets on the right.
+        # With u = sign·(z − centre), the spectrum lies on the left and the targets on the right.
         self._sign = 1.0 if np.median(targets.real) > np.median(spectrum.real) else -1.0
         edge, nearest = (self._sign * spectrum.real).max(), (self._sign * targets.real).min()
         apart = edge < nearest and not edge < 0 < nearest
@@ -71,18 +71,25 @@ class Outlook:
         factor = np.maximum(np.abs((U - S) / (U + S.conj())), least)
         return np.asarray(factor * np.maximum(np.abs((U - S.conj()) / (U + S)), least))
 
-    def candidates(self) -> Array:
-        """New poles worth a look: the heaviest targets, the heaviest first, and a real grid."""
+    def heaviest(self, count: int) -> Array:
+        """Poles at the targets with the largest residuals, each allowing for those before it."""
         squares, poles = self._squares.copy(), []
-        for _ in range(4):
+        for _ in range(count):
             i = squares.argmax()
-            z = self._centre + self._sign * self._u[i] if self._mirror else self._targets[i]
-            nearly_real = abs(z.imag) < 0.5 * self._u[i].real
-            poles.append(complex(z.real, 0 if nearly_real else abs(z.imag)))
+            z, u = self._targets[i], self._u[i]
+            if self._mirror and self._sign * (z.real - self._centre) < 0:
+                # The exact mirror image is a Ritz value, where a pole adds nothing.
+                z = self._centre + self._sign * (u + u.real)
+            poles.append(complex(z.real, 0 if u.imag < 0.5 * u.real else u.imag))
             squares *= self._factors(np.array(poles[-1:]))[0] ** 2
+            squares /= squares.max()
+        return np.array(poles)
+
+    def candidates(self) -> Array:
+        """New poles worth a look: the heaviest targets first, then a real grid."""
         sizes = np.abs(self._u)
         grid = np.geomspace(sizes.min(), sizes.max(), 14)[1:-1]
-        return np.concatenate([poles, self._centre + self._sign * grid])
+        return np.concatenate([self.heaviest(4), self._centre + self._sign * grid])
 
     def forecast(self, known: Array, new: Array) -> Forecast:
         """Run the model with the best pole at each step: first on the known poles alone, then once

@@ -44,11 +44,23 @@ class Auto(KrylovSpace):
         self._accounts = {side: _Account(self._price(side)) for side in self.sides}
         for side, account in self._accounts.items():
             # A few products come first. They are cheap, and show where the spectrum lies.
-            affordable = account.price / cost.step(side, False) / 4
-            account.queue = [INFINITY] * int(np.clip(affordable, 1, 8))
+            # Where a factorisation is dear, they may go on for a tenth of its price.
+            few = min(account.price / cost.step(side, False) / 4, 8)
+            account.queue = [INFINITY] * int(
+                max(1, few, account.price / cost.step(side, False, 32 * side.width) / 10)
+            )
 
     def _price(self, side: Arnoldi) -> float:
         return cost.factorization(side.A)
+
+    def patience(self) -> float:
+        """A check is free where a plan is made, as both need the Galerkin solution."""
+        active = [self._accounts[side] for side in self.sides if side.width]
+        if super().patience() < 1 or not active or self.left.dim == 0:
+            return 1
+        if not all(account.queue for account in active):
+            self._plan()
+        return min(len(account.queue) for account in active)
 
     def poles(self, side: Arnoldi) -> list[complex]:
         account = self._accounts[side]
@@ -106,13 +118,18 @@ class Auto(KrylovSpace):
         prices = account.price * np.append(0, np.where(new.imag, _COMPLEX, 1))
         times = prices + cost.steps(side, blocks, forecast.solving)
         best = self._scenario(account, times, prices)
-        options = [*known, new[best - 1]]
         ahead = min(max(2, len(side.poles) // 3), max(1, int(blocks[best] / 2)))
-        queue = [complex(options[choice]) for choice in forecast.choices[best][:ahead]]
+        # Where a plan costs more than a factorisation, isolated targets get their poles in bulk.
+        bulk = int(min(ahead, 2 * cost.reduced_solve(side.dim) / prices[1]))
+        if best and new[best - 1].imag and bulk > 1 and times[0] > 4 * bulk * prices[1]:
+            return [complex(s) for s in outlook.heaviest(bulk)]
+        options = [*known, new[best - 1]]
+        queue = [complex(options[choice]) for choice in np.resize(forecast.choices[best], ahead)]
         if best and options[-1] not in queue:
             queue.insert(0, complex(options[-1]))
         # Another purchase may be due soon, unless planning costs more than it can save.
-        return queue[: max(1, int(self.patience()))] if account.price < times[best] / 8 else queue
+        soon = account.price < times[best] / 8
+        return queue[: max(1, int(super().patience()))] if soon else queue
 
     def _scenario(self, account: _Account, times: Array, prices: Array) -> int:
         best = int(times.argmin())
@@ -133,7 +150,7 @@ class Rational(Auto):
     def _choose(self, side: Arnoldi, outlook: Outlook) -> list[complex]:
         for pole in [s for s in side.factorizations if s != INFINITY]:
             del side.factorizations[pole]
-        return [complex(s) for s in outlook.candidates()[: 1 + len(side.poles) // 12][:4]]
+        return [complex(s) for s in outlook.heaviest(1 + len(side.poles) // 8)]
 
 
 def _make_room(side: Arnoldi) -> None:

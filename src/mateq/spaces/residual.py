@@ -40,7 +40,8 @@ class Residual(MultitermSpace):
         super().__init__(equation, settings, preconditioner, (whole[0], whole[1]))
         self._random = np.random.default_rng(0)
         self._Y = np.zeros((self.left.dim, self.right.dim))
-        self._draw()
+        self._sketched: Array | None = None
+        self._probe: list[Array] | None = None
 
     def patience(self) -> float:
         return 1
@@ -48,39 +49,59 @@ class Residual(MultitermSpace):
     def estimate(self, Y: Array) -> float:
         if not self.growing:
             return self.residual_norm(Y)
-        if self._sketched is None or self._sketched[0] is not Y:
-            self._sketched = Y, self._sketch(self.growing[0][0], Y, self._Omega)
-        return norm(self._sketched[1]) / np.sqrt(SKETCH)
-
-    def _draw(self) -> None:
-        self._sketched: tuple[Array, Array] | None = None
-        if self.growing:
-            self._Omega = self._random.standard_normal((self._other(self.growing[0][0]).n, SKETCH))
+        if Y is self.guess:  # the next step needs this sketch anyway
+            return norm(self._current_sketch()) / np.sqrt(SKETCH)
+        # For other Y, test the long side once, and do the work for each Y on the short one.
+        short, long = sorted((self.right, self.left), key=lambda side: side.n)
+        if self._probe is None:
+            Omega = np.random.default_rng(long.dim).standard_normal((long.n, SKETCH))
+            self._probe = self._test(long, Omega)
+        return norm(self._sketch(short, Y, self._probe)) / np.sqrt(SKETCH)
 
     def _other(self, side: Side) -> Side:
         return self.right if side is self.left else self.left
 
-    def _sketch(self, side: Side, Y: Array, Omega: Array) -> Array:
+    def _test(self, side: Side, Omega: Array) -> list[Array]:
+        """What a sketch needs of Ω: (MⱼV)ᵀΩ for each term, and FᵀΩ."""
+        return [*(side.tested(j, Omega) for j in range(self.count)), side.F.T @ Omega]
+
+    def _sketch(self, side: Side, Y: Array, tests: list[Array]) -> Array:
         """R Ω for the left side, and Rᵀ Ω for the right one."""
-        other, Y = self._other(side), Y if side is self.left else Y.T
-        images = side.combined([Y @ other.tested(j, Omega) for j in range(self.count)])
-        return np.asarray(side.F @ (other.F.T @ Omega) - images)
+        Y = Y if side is self.left else Y.T
+        return np.asarray(side.F @ tests[-1] - side.combined([Y @ T for T in tests[:-1]]))
+
+    def _draw(self, side: Side) -> Array:
+        return self._random.standard_normal((side.n, SKETCH))
+
+    def _current_sketch(self) -> Array:
+        if self._sketched is None:
+            side = self.growing[0][0]
+            other = self._other(side)
+            self._sketched = self._sketch(side, self._Y, self._test(other, self._draw(other)))
+        return self._sketched
 
     def _error(self, side: Side) -> Array:
         """A sketch of P⁻¹(R), whose columns live on this side."""
+        other = self._other(side)
         pairs = [pair if side is self.left else pair[::-1] for pair in self.preconditioner.pairs]
-        if len(pairs) <= 1 and side is self.growing[0][0]:
-            # One term: the factor on the other side does not change the range.
-            self.estimate(self._Y)
-            assert self._sketched is not None
-            return pairs[0][0].solve(self._sketched[1]) if pairs else self._sketched[1]
-        Omega = self._random.standard_normal((self._other(side).n, SKETCH))
-        parts = (P.solve(self._sketch(side, self._Y, Q.solve_transposed(Omega))) for P, Q in pairs)
-        return np.asarray(sum(parts)) if pairs else self._sketch(side, self._Y, Omega)
+        if len(pairs) > 1:
+            Omega = self._draw(other)
+            tests = ((P, self._test(other, Q.solve_transposed(Omega))) for P, Q in pairs)
+            return np.asarray(sum(P.solve(self._sketch(side, self._Y, T)) for P, T in tests))
+        # One term: the factor on the other side does not change the range.
+        if side is self.growing[0][0]:
+            sketch = self._current_sketch()
+        else:
+            sketch = self._sketch(side, self._Y, self._test(other, self._draw(other)))
+        return pairs[0][0].solve(sketch) if pairs else sketch
+
+    def _accept(self, Y: Array) -> None:
+        self.guess = self._Y = Y
+        self._sketched = self._probe = None
 
     def _grow(self) -> bool:
         if not self.growing and self.guess is None:
-            self.guess = self._Y = galerkin.solve(self.square)
+            self._accept(galerkin.solve(self.square))
             return True
         return self._extend() or self._extend_after_accurate_solve()
 
@@ -88,7 +109,7 @@ class Residual(MultitermSpace):
         """The error may lie inside the bases, and hide what lies outside."""
         if self.guess is None or not any(self.room(basis) for _, basis in self.growing):
             return False
-        self._Y = galerkin.solve(self.square, self._Y)
+        self._accept(galerkin.solve(self.square, self._Y))
         return self._extend()
 
     def _extend(self) -> bool:
@@ -97,8 +118,7 @@ class Residual(MultitermSpace):
             return False
         self._forget()
         start = padded(self._Y, self.left.dim, self.right.dim)
-        self.guess = self._Y = galerkin.solve(self.square, start, reduction=_INNER)
-        self._draw()
+        self._accept(galerkin.solve(self.square, start, reduction=_INNER))
         return True
 
     def expand(self) -> bool:

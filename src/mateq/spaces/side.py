@@ -25,7 +25,9 @@ class Side:
         if basis is None:
             self.matrices = [M if has_entries(M) else dense(M, self.n) for M in self.matrices]
         self.is_symmetric = [is_symmetric(M) for M in self.matrices]
-        self._projected = [None if M is None else np.zeros((0, 0)) for M in self.matrices]
+        self._projected: list[Matrix] = [
+            None if M is None else np.zeros((0, 0)) for M in self.matrices
+        ]
         self._known = 0
 
     @property
@@ -44,12 +46,14 @@ class Side:
         if old < dim:
             _memory.require(8 * len(self.matrices) * dim**2, "the projected matrices")
             new = np.ascontiguousarray(self.basis.columns(old))
-            for j, (M, known) in enumerate(zip(self.matrices, self._projected, strict=True)):
-                if known is not None:
-                    P = self._projected[j] = padded(known, dim, dim)
-                    P[:, old:] = self.basis.coordinates(times(M, new))
-                    mirror = P[:, old:] if self.is_symmetric[j] else self.tested(j, new)
-                    P[old:, :old] = mirror[:old].T
+            terms = [j for j, M in enumerate(self.matrices) if M is not None]
+            images = [times(self.matrices[j], new) for j in terms]
+            columns = self.basis.coordinates(np.hstack([new[:, :0], *images]))
+            for i, j in enumerate(terms):
+                P = self._projected[j] = padded(self._projected[j], dim, dim)
+                P[:, old:] = columns[:, i * (dim - old) : (i + 1) * (dim - old)]
+                mirror = P[:, old:] if self.is_symmetric[j] else self.tested(j, new)
+                P[old:, :old] = mirror[:old].T
             self._known = dim
         return list(self._projected), self.basis.coordinates(self.F)
 
@@ -74,8 +78,10 @@ class Side:
         """Σ Mⱼ V coefficients[j]."""
         V = self.V
         total = np.zeros((self.n, coefficients[0].shape[1]))
+        if V is not None:  # one wide product is much faster than several thin ones
+            coefficients = np.hsplit(V @ np.hstack(coefficients), len(coefficients))
         for M, C in zip(self.matrices, coefficients, strict=False):
-            total += times(M, times(V, C))
+            total += times(M, C)
         return total
 
 

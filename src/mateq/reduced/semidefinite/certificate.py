@@ -25,7 +25,7 @@ def lower_bound(frame: Frame, Z: Array) -> float:
     problem = frame.problem
     C = frame.sign * problem.C
     with contextlib.suppress(LinAlgError), np.errstate(all="ignore"):
-        R = symmetrised(frame.sign * problem.residual(frame.restore(0 * Z))) / frame.unit
+        R = symmetrised(frame.sign * problem.residual(frame.Yu)) / frame.unit
         target = _best_multiple(frame, Z)
         R = _steer(frame, R, target)
         for safety in (1.5, 4.0, 32.0, 1e3, 1e5):

@@ -21,7 +21,7 @@ class Frame:
     """
 
     def __init__(self, problem: Problem, unconstrained: Array, sign: int) -> None:
-        self.problem, self.sign, self._Yu = problem, sign, unconstrained
+        self.problem, self.sign, self.Yu = problem, sign, unconstrained
         values, self.U = np.linalg.eigh(sign * unconstrained)
         noise = 2 * EPS * np.abs(values).max()
         self.is_feasible = bool(values[0] >= -noise)
@@ -39,8 +39,12 @@ class Frame:
         self.floor = (least / self.unit) ** 2
 
     def restore(self, Delta: Array) -> Array:
+        """The Y of a feasible Δ, semidefinite to rounding."""
         # Adding to Yᵤ keeps its small entries as accurate as they are.
-        return symmetrised(self._Yu + self.sign * self.T @ Delta @ self.T.T)
+        Y = symmetrised(self.sign * self.Yu + self.T @ Delta @ self.T.T)
+        values = np.linalg.eigvalsh(Y)
+        cancelled = values[0] < -16 * EPS * values[-1]  # as where Y is far smaller than Yᵤ
+        return self.sign * (positive_part(Y) if cancelled else Y)
 
     def image(self, Delta: Array) -> Array:
         """𝒯(TΔTᵀ), with 𝒯(Y) = H Y Kᵀ + K Y Hᵀ."""

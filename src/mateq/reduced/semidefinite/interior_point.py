@@ -55,7 +55,7 @@ class _Newton:
         self.R = root_Y @ Vt.T / np.sqrt(self.s)
         self.R_inverse = (root_Z @ U / np.sqrt(self.s)).T
         self.infeasibility = self.R_inverse @ (Y - frame.Y0 - GZ) @ self.R_inverse.T
-        # If the scaled G⁻¹ is X ↦ P X P, it maps I to P², and I + G⁻¹ is diagonal in P's eigenbasis.
+        # If the scaled G⁻¹ is X ↦ P X P, it maps I to P², and is diagonal in P's eigenbasis.
         squares, self._basis = np.linalg.eigh(self._inverse(np.eye(len(Y))))
         p = np.sqrt(np.abs(squares))
         self._diagonal = 1 + np.outer(p, p)
