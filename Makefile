@@ -23,7 +23,7 @@ lint: .venv/installed
 	PATH="$$PWD/.venv/bin:$$PATH" snakefmt --check Snakefile workflow
 
 bench: .venv/installed-bench
-	$(RUN) benchmarks
+	$(RUN) benchmarks $(ARGS)
 
 # Replaces data/reference/ with the current results.
 reference: .venv/installed
