@@ -1,0 +1,74 @@
+"""Read the matrix that FILE[:NAME] stands for."""
+
+from __future__ import annotations
+
+import os
+import re
+from pathlib import Path
+
+from mateq._linalg import Matrix
+from mateq.errors import InputError
+from mateq.files import arrays, formats, tree
+from mateq.files.tree import Node
+
+_NAMED = re.compile(r"(.{2,}):([^:\\]+)", re.S)  # a single letter before the colon is a drive
+
+
+def read_matrix(path: str | os.PathLike[str], name: str | None = None) -> Matrix:
+    """A float64 array, or a CSR array if the file stores the matrix as sparse.
+
+    The format is found from the content: MATLAB, Octave, HDF5, Matrix Market, NumPy, SciPy or a
+    text table, compressed or not. A cell array gives a list of matrices.
+
+    Args:
+        path: the file, or "FILE:NAME" as on the command line.
+        name: the variable, such as "A", "sys.A" or "As{2}", if the file holds several. For a text
+            table, the options that settle an ambiguity, such as "header,index".
+
+    Raises:
+        InputError: with the file and the cause.
+    """
+    file, name = split(path) if name is None else (Path(path), name)
+    with formats.opened(file) as root:
+        return converted(*select(root, name))
+
+
+def split(spec: str | os.PathLike[str]) -> tuple[Path, str | None]:
+    """FILE and NAME. A colon in the name of an existing file is part of that name."""
+    spec = os.fspath(spec)
+    file, colon, name = spec.rpartition(":")
+    if not os.path.exists(spec) and colon and (os.path.exists(file) or _NAMED.fullmatch(spec)):
+        return Path(file).expanduser(), name or None
+    return Path(spec).expanduser(), None
+
+
+def select(root: Node, name: str | None, role: str | None = None) -> tuple[Node, str]:
+    """What `name` stands for, with its label. Without one: what is called `role`, or is alone."""
+    if not isinstance(root, dict):
+        if name:
+            raise InputError(f"the file holds one matrix without a name, so leave out ':{name}'")
+        return root, ""
+    if name:
+        return tree.find(root, name), name
+    if role and (key := tree.key_for(root, role)):
+        return tree.loaded(root[key]), key
+    variables = {
+        prefix + key: (key, node)
+        for prefix, fields in tree.structs(root)
+        for key, node in fields.items()
+        if not tree.fields_of(node)
+    }
+    named = [label for label, (key, _) in variables.items() if tree.key_for({key: 0}, role or ".")]
+    match named or list(variables):
+        case [label]:
+            return tree.loaded(variables[label][1]), label
+    raise InputError(
+        f"name the variable{f' for {role}' if role else ''}, as FILE:NAME; {tree.inventory(root)}"
+    )
+
+
+def converted(node: Node, label: str) -> Matrix | list[Matrix]:
+    """A checked matrix, or a list of them from a cell array."""
+    if not isinstance(node, list):
+        return arrays.matrix(node, label or "the content")
+    return [arrays.matrix(tree.loaded(cell), f"{label}{{{j}}}") for j, cell in enumerate(node, 1)]

@@ -1,0 +1,99 @@
+"""What a file holds, whatever its format, and how a name such as `sys.A` or `As{2}` finds it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeAlias
+
+from mateq.errors import InputError
+
+#: A matrix, a string, a dict (variables or fields), a list (cells), `Lazy` or `Foreign`.
+Node: TypeAlias = Any
+
+_STEP = re.compile(r"[./]?([^./{}()]+)|[{(](\d+)[})]")
+_MOST_LISTED = 30
+
+
+@dataclass
+class Lazy:
+    """A variable that is read when it is asked for, so that its neighbours cost nothing."""
+
+    read: Callable[[], Node]
+    may_have_fields: bool = False
+
+    @cached_property
+    def value(self) -> Node:
+        return self.read()
+
+
+@dataclass
+class Foreign:
+    """Something that mateq cannot read. `what` completes the sentence "It is …"."""
+
+    what: str
+
+
+OBJECT = Foreign("an object or a function; save plain matrices, as from [A,B,C,D,E] = dssdata(sys)")
+
+
+def loaded(node: Node) -> Node:
+    return node.value if isinstance(node, Lazy) else node
+
+
+def fields_of(node: Node) -> dict[str, Node]:
+    """The fields of a struct, and none for anything else."""
+    node = node.value if isinstance(node, Lazy) and node.may_have_fields else node
+    return node if isinstance(node, dict) else {}
+
+
+def structs(node: Node, prefix: str = "") -> Iterator[tuple[str, dict[str, Node]]]:
+    """`node` and all the structs in it, each with the prefix that its fields' names take."""
+    if fields := fields_of(node):
+        yield prefix, fields
+        for key, child in fields.items():
+            yield from structs(child, f"{prefix}{key}.")
+
+
+def inventory(node: Node, prefix: str = "") -> str:
+    """The end of a message that lists the variables."""
+    names = [
+        start + key
+        for start, fields in structs(node, prefix)
+        for key, child in fields.items()
+        if not fields_of(child)
+    ]
+    more = f" and {len(names) - _MOST_LISTED} more" if len(names) > _MOST_LISTED else ""
+    return f"it holds {', '.join(names[:_MOST_LISTED]) or 'no variables'}{more}"
+
+
+def key_for(fields: dict[str, Node], name: str) -> str | None:
+    """`name`, or else the one key that differs in case or, as in M-M.E.S.S., by a final `_`."""
+    if name in fields:
+        return name
+    keys = [key for key in fields if key.lower().removesuffix("_") == name.lower()]
+    if len(keys) > 1:
+        raise InputError(f"{name} could be {' or '.join(keys)}; name one as FILE:NAME")
+    return keys[0] if keys else None
+
+
+def find(root: Node, name: str) -> Node:
+    """The variable, field or cell of that name. Cells count from 1, down the columns."""
+    if name in fields_of(root):
+        return loaded(root[name])
+    node, position = root, 0
+    while position < len(name):
+        step = _STEP.match(name, position)
+        field, number = step.groups() if step else (None, None)
+        if number and isinstance(node, list):
+            if not 1 <= int(number) <= len(node):
+                raise InputError(f"{name[:position]} has cells 1 to {len(node)}, but no {number}")
+            node = loaded(node[int(number) - 1])
+        elif field and (key := key_for(fields_of(node), field)):
+            node = loaded(node[key])
+        else:
+            raise InputError(f"there is no variable {name}; {inventory(root)}")
+        position += len(step[0]) if step else 0
+    return node
