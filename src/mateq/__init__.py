@@ -2,6 +2,8 @@
 
 from mateq.equations import Lyapunov, Multiterm, Sylvester
 from mateq.errors import InputError, NotConverged
+from mateq.files.matrices import read_matrix
+from mateq.files.solutions import load, save
 from mateq.solution import Solution
 from mateq.solver import iterate, solve
 
@@ -13,5 +15,8 @@ __all__ = [
     "Solution",
     "Sylvester",
     "iterate",
+    "load",
+    "read_matrix",
+    "save",
     "solve",
 ]

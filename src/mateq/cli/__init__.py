@@ -1,13 +1,12 @@
-"""The `mateq` command. A subcommand is a module whose `add_parser` sets `run`."""
+"""The `mateq` command. The parser of each subcommand sets `run`."""
 
 from __future__ import annotations
 
 import argparse
-import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from mateq.cli import replicate
+from mateq.cli import replicate, solve_parsers, terminal
 from mateq.errors import InputError
 
 __all__ = ["main"]
@@ -16,10 +15,13 @@ __all__ = ["main"]
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a subcommand and return its exit status, which is 2 for bad input."""
     parser = argparse.ArgumentParser(
-        prog="mateq", description="Projection solvers for linear matrix equations."
+        prog="mateq",
+        description="Projection solvers for linear matrix equations.",
+        epilog="Example: mateq lyapunov model.mat -o gramian.mat. Each command has a --help.",
     )
     parser.add_argument("--version", action="version", version=f"mateq {version('mateq')}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    solve_parsers.add_parsers(commands)
     replicate.add_parser(commands)
 
     # A subcommand that hands options on to another program declares the default `forwarded`.
@@ -29,8 +31,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     args.forwarded = unknown
     try:
         return int(args.run(args))
-    except InputError as error:
-        print(f"mateq: {error}", file=sys.stderr)
+    except (InputError, MemoryError) as error:
+        terminal.complain(str(error) or "out of memory")
         return 2
     except KeyboardInterrupt:
+        terminal.complain("interrupted")
         return 130

@@ -12,7 +12,7 @@ import scipy.sparse as sp
 from mateq import _checks, _memory
 from mateq._linalg import Array, Matrix
 from mateq.errors import InputError
-from mateq.files.tree import Foreign, Node
+from mateq.files.tree import Foreign, Node, loaded
 
 
 def dimensions(shape: Sequence[int]) -> str:
@@ -54,6 +54,13 @@ def from_range(base: float, limit: float, increment: float) -> Array:
     reserve_dense((1, count))
     row = base + increment * np.arange(count, dtype=float)[None]
     return row.clip(min(base, limit), max(base, limit)) if increment else row
+
+
+def from_struct_array(fields: dict[str, Node]) -> Node:
+    """The structs of an array that is stored as one cell array per field."""
+    columns = map(loaded, fields.values())
+    items = [dict(zip(fields, item, strict=True)) for item in zip(*columns, strict=True)]
+    return items[0] if len(items) == 1 else items
 
 
 def matrix(node: Node, name: str) -> Matrix:

@@ -6,17 +6,21 @@ import bz2
 import gzip
 import io
 import lzma
+import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO, Any
 
 from mateq import _memory
 from mateq.errors import InputError
-from mateq.files import market, matlab, npy, text
+from mateq.files import market, matlab, npy, octave, text
+from mateq.files.tables import Table
 from mateq.files.tree import Node
 
 _START = 2**16
+_HDF5 = b"\x89HDF\r\n\x1a\n"
+_BINARY = re.compile("[\0-\x08\x0e-\x19]")
 _COMPRESSIONS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh": bz2, b"\xfd7zXZ": lzma}
 
 
@@ -28,8 +32,8 @@ def opened(path: Path) -> Iterator[Node]:
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     try:
-        with stream:
-            yield _content(_plain(stream))
+        with stream, ExitStack() as cleanup:
+            yield _content(_plain(stream), cleanup)
     except (InputError, MemoryError) as error:
         raise InputError(f"{path}: {str(error) or 'out of memory'}") from None
     except Exception as error:
@@ -56,17 +60,43 @@ def _in_memory(stream: IO[bytes]) -> IO[bytes]:
     return copy
 
 
-def _content(stream: IO[bytes]) -> Node:
+def _content(stream: IO[bytes], cleanup: ExitStack) -> Node:
+    size = stream.seek(0, io.SEEK_END)
+    stream.seek(0)
     start = stream.read(_START)
     stream.seek(0)
+    if not start:
+        raise InputError("the file is empty")
     if start.startswith(b"\x93NUMPY"):
         return npy.read_array(stream)
     if start.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return npy.read_archive(stream)
+    if any(start.startswith(_HDF5, offset) for offset in (0, 512, 1024, 2048, 4096)):
+        from mateq.files import hdf5  # h5py is slow to import
+
+        return hdf5.read(stream, cleanup)
     if matlab.is_version_5(start) or matlab.is_version_4(start):
         return matlab.read(stream)
+    if re.match(rb"MATLAB \d\.\d MAT-file", start):
+        raise InputError("the file is truncated or damaged: it has only the header of a MAT-file")
+    if start.startswith(b"Octave-1-"):
+        raise InputError("Octave's -binary format is not supported; use save -v7")
+    return _text_content(stream, start, size)
+
+
+def _text_content(stream: IO[bytes], start: bytes, size: int) -> Node:
     encoding = text.encoding_of(start)
+    head = start.decode(encoding, errors="replace").replace("\r", "\n")
     lines = enumerate(io.TextIOWrapper(stream, encoding, errors="replace"), 1)
-    if market.BANNER.search(start.decode(encoding, errors="replace")):
+    if market.BANNER.search(head):
         return market.read(lines)
-    raise InputError("the format is not known")
+    if octave.SIGNATURE.search(head):
+        return octave.read(lines)
+    if head.startswith("version https://git-lfs"):
+        raise InputError("this is a Git LFS pointer; fetch the data with git lfs pull")
+    if _BINARY.search(head):
+        raise InputError(
+            "the format is none of MATLAB, Octave, HDF5, Matrix Market, NumPy, SciPy and text"
+        )
+    _memory.require(4 * size, "reading it as a text table")
+    return Table(lines)

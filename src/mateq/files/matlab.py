@@ -111,7 +111,11 @@ def _load(
     else:
         arrays.reserve_dense(shape)
     stream.seek(start)
-    return _node(scipy.io.loadmat(io.BytesIO(header + stream.read(length)))[name])
+    value = scipy.io.loadmat(io.BytesIO(header + stream.read(length)))[name]
+    if kind == "logical" and not sp.issparse(value) and np.any(value > 1):
+        # Octave marks a sparse logical matrix as dense, so these are its row indices.
+        raise InputError(f"{name} is not a valid logical array; save double({name}) instead")
+    return _node(value)
 
 
 def _node(value: Any) -> Node:

@@ -9,6 +9,7 @@ from pathlib import Path
 from mateq._linalg import Matrix
 from mateq.errors import InputError
 from mateq.files import arrays, formats, tree
+from mateq.files.tables import Table
 from mateq.files.tree import Node
 
 _NAMED = re.compile(r"(.{2,}):([^:\\]+)", re.S)  # a single letter before the colon is a drive
@@ -23,7 +24,7 @@ def read_matrix(path: str | os.PathLike[str], name: str | None = None) -> Matrix
     Args:
         path: the file, or "FILE:NAME" as on the command line.
         name: the variable, such as "A", "sys.A" or "As{2}", if the file holds several. For a text
-            table, the options that settle an ambiguity, such as "header,index".
+            table, the options that settle an ambiguity, such as "header=1,index=1".
 
     Raises:
         InputError: with the file and the cause.
@@ -44,14 +45,14 @@ def split(spec: str | os.PathLike[str]) -> tuple[Path, str | None]:
 
 def select(root: Node, name: str | None, role: str | None = None) -> tuple[Node, str]:
     """What `name` stands for, with its label. Without one: what is called `role`, or is alone."""
+    if isinstance(root, Table):
+        return root.read(name), ""
     if not isinstance(root, dict):
         if name:
             raise InputError(f"the file holds one matrix without a name, so leave out ':{name}'")
         return root, ""
     if name:
         return tree.find(root, name), name
-    if role and (key := tree.key_for(root, role)):
-        return tree.loaded(root[key]), key
     variables = {
         prefix + key: (key, node)
         for prefix, fields in tree.structs(root)

@@ -55,6 +55,7 @@ def load_operands(
 ) -> dict[str, list[Operand]]:
     """The matrices by their roles. Only A and B of a multiterm equation have more than one."""
     roles = _roles(kind, transpose)
+    cells = kind == "multiterm"
     given = {role: _listed(value) for role, value in specs.items() if _listed(value)}
     for role in sorted(given.keys() - set(roles)):
         if kind == "lyapunov" and role in ("B", "C"):
@@ -62,17 +63,17 @@ def load_operands(
             raise InputError(f"{role} is used only {use} transpose (--transpose)")
         raise InputError(f"a {kind} equation has no {role}; its matrices are {', '.join(roles)}")
     operands = {
-        role: [operand for spec in listed for operand in _from_file(spec, role)]
+        role: [operand for spec in listed for operand in _from_file(spec, role, cells)]
         for role, listed in given.items()
     }
     if model is not None:
-        operands |= _from_model(model, roles, operands, cells=kind == "multiterm")
+        operands |= _from_model(model, roles, operands, cells)
     for role in roles:
         count = len(operands.get(role, ()))
         if count == 0 and role != "E":
             option = f"{'-' * len(role)}{role}"
             raise InputError(f"{role} is missing: give {option} FILE[:NAME] or a model file")
-        if count > 1 and not (kind == "multiterm" and role in ("A", "B")):
+        if count > 1 and not (cells and role in ("A", "B")):
             raise InputError(
                 f"{role} must be one matrix, but there are {count}: "
                 + ", ".join(operand.origin for operand in operands[role])
@@ -137,9 +138,10 @@ def _operands(node: Node, path: Path, label: str) -> list[Operand]:
     return [Operand(found, origin)]
 
 
-def _from_file(spec: Spec, role: str) -> list[Operand]:
+def _from_file(spec: Spec, role: str, cells: bool) -> list[Operand]:
     path, name = matrices.split(spec)
     with formats.opened(path) as root:
+        name = name or _key(tree.fields_of(root), role, cells)
         node, label = matrices.select(root, name, role)
         return _operands(node, path, label)
 

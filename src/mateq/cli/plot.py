@@ -1,0 +1,81 @@
+"""The figure of `--plot`: how the residual fell, and the singular values of X."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from mateq._atomic import replacing
+from mateq._linalg import Array
+from mateq.errors import InputError
+from mateq.solution import Solution
+
+SUFFIXES = (".png", ".pdf", ".svg")
+
+_LINE: dict[str, Any] = {"color": "#0072b2", "marker": "o", "markersize": 3, "linewidth": 1}
+
+
+def write(path: Path, solution: Solution, tol: float) -> None:
+    figure = draw(solution, tol)
+    try:
+        with replacing(path) as stream:
+            figure.savefig(stream, format=path.suffix[1:].lower(), dpi=150)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from error
+
+
+def draw(solution: Solution, tol: float) -> Any:
+    # Matplotlib is slow to import, and most runs draw nothing.
+    from matplotlib.figure import Figure
+    from matplotlib.ticker import MaxNLocator
+
+    figure = Figure(figsize=(10, 4.2), layout="constrained")
+    outcome = "Solved" if solution.converged else "Not converged"
+    figure.suptitle(
+        f"{outcome}: residual {solution.residual:.2e}, rank {solution.rank} "
+        f"({solution.method}, {solution.space} space)"
+    )
+    convergence, spectrum = figure.subplots(1, 2)
+
+    convergence.set(title="Convergence", xlabel="Step", ylabel="Relative residual")
+    convergence.axhline(tol, color="0.4", linestyle="--", linewidth=1, label=f"tol = {tol:g}")
+    _curve(convergence, solution.history_steps, solution.history, label="at each check")
+    _curve(
+        convergence,
+        np.array([solution.step]),
+        np.array([solution.residual]),
+        label="X as written",
+        color="#d55e00",
+        marker="x",
+        markersize=7,
+        linestyle="none",
+    )
+    convergence.legend()
+
+    values = singular_values(solution)
+    spectrum.set(title="Singular values of X", xlabel="$j$", ylabel=r"$\sigma_j$")
+    _curve(spectrum, np.arange(1, len(values) + 1), values)
+    if not values.any():
+        spectrum.text(0.5, 0.5, "X = 0", ha="center", transform=spectrum.transAxes)
+
+    for axes in (convergence, spectrum):
+        axes.set_xlim(0, max(1, 1.04 * axes.dataLim.x1))
+        axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+        axes.grid(color="0.9")
+    return figure
+
+
+def singular_values(solution: Solution) -> Array:
+    """Those of X, without forming it and whether or not its factors are orthonormal."""
+    if solution.rank == 0:
+        return np.zeros(0)
+    R, S = (np.asarray(np.linalg.qr(M, mode="r")) for M in (solution.left, solution.right))
+    return np.linalg.svd(R @ solution.core @ S.T, compute_uv=False)
+
+
+def _curve(axes: Any, x: Array, y: Array, **style: Any) -> None:
+    shown = np.isfinite(y) & (y > 0)
+    if shown.any():
+        axes.semilogy(x[shown], y[shown], **(_LINE | style))

@@ -1,0 +1,112 @@
+"""The options and the help of the three solver subcommands."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any
+
+from mateq import spaces
+from mateq._projection import METHODS
+from mateq.cli import solve
+
+_LYAPUNOV = """\
+  mateq lyapunov rail_5177.mat -o gramian.mat
+  mateq lyapunov rail_5177.mat --transpose -o observability.mat --plot run.png
+  mateq lyapunov -A filter2D.A -E filter2D.E -B filter2D.B -o X.npz --tol 1e-10
+  mateq lyapunov model.mat -E model.mat:M -B inputs.csv -o X.npz"""
+_SYLVESTER = """\
+  mateq sylvester -A A.mtx -B B.mtx --F1 f.csv --F2 g.csv -o X.npz
+  mateq sylvester problem.mat --F2 problem.mat:G -o X.mat"""
+_MULTITERM = """\
+  mateq multiterm -A K0.mtx -B G0.mtx -A K1.mtx -B G1.mtx --F1 f.txt --F2 g.txt -o X.npz
+  mateq multiterm -A sg.mat:K -B sg.mat:G --F1 sg.mat:f --F2 sg.mat:g -o X.mat"""
+_EPILOG = """\
+examples:
+{}
+
+FILE is MATLAB, Octave, HDF5, Matrix Market, NumPy, SciPy or a text table.
+NAME is a variable, a field or a cell: A, sys.A, 'K{{2}}'. For a text table it
+holds options instead, if they are needed: B.csv:header=1,index=1.
+
+exit status: 0 solved, 1 not converged (the best X is written), 2 bad input"""
+
+_FACTORS = {
+    "--F1": "left factor of the right-hand side, n x r",
+    "--F2": "right factor of the right-hand side, p x r",
+}
+
+
+def add_parsers(commands: Any) -> None:
+    unconstrained = [name for name, (sign, _) in METHODS.items() if not sign]
+
+    parser = _parser(commands, "lyapunov", "A X E' + E X A' + B B' = 0", _LYAPUNOV)
+    matrices = {
+        "-A": "n x n",
+        "-B": "n x m, with few columns",
+        "-E": "n x n (default: the model's E, or else the identity)",
+        "-C": "p x n, with few rows; for --transpose",
+    }
+    _add_matrices(parser, matrices).add_argument(
+        "--transpose",
+        action="store_true",
+        help="solve A' X E + E' X A + C' C = 0, for the observability Gramian",
+    )
+    _add_shared(parser, METHODS, spaces.TWO_TERM)
+
+    parser = _parser(commands, "sylvester", "A X + X B = F1 F2'", _SYLVESTER)
+    _add_matrices(parser, {"-A": "n x n", "-B": "p x p", **_FACTORS})
+    _add_shared(parser, unconstrained, spaces.TWO_TERM)
+
+    parser = _parser(commands, "multiterm", "A1 X B1 + A2 X B2 + ... = F1 F2'", _MULTITERM)
+    each = "; repeat it for each term, or name a cell array"
+    _add_matrices(parser, {"-A": f"n x n{each}", "-B": f"p x p{each}", **_FACTORS})
+    _add_shared(parser, unconstrained, spaces.MULTITERM)
+
+
+def _parser(commands: Any, kind: str, formula: str, examples: str) -> Any:
+    parser = commands.add_parser(
+        kind,
+        help=f"solve {formula}",
+        description=f"Solve {formula} for X = left * core * right' of low rank.",
+        usage="%(prog)s [MODEL] [-A FILE[:NAME]] [-B FILE[:NAME]] [options] -o OUT",
+        epilog=_EPILOG.format(examples),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    parser.set_defaults(run=solve.run, kind=kind, transpose=False)
+    return parser
+
+
+def _add_matrices(parser: Any, options: dict[str, str]) -> Any:
+    group = parser.add_argument_group("equation")
+    group.add_argument(
+        "model",
+        nargs="?",
+        metavar="MODEL",
+        help="a file that holds the matrices by name; an option below takes the place of one",
+    )
+    for option, text in options.items():
+        group.add_argument(option, action="append", metavar="FILE[:NAME]", help=text)
+    return group
+
+
+def _add_shared(parser: Any, methods: Collection[str], names: Collection[str]) -> None:
+    add = parser.add_argument_group("output").add_argument
+    add("-o", "--output", required=True, type=_path, metavar="OUT", help="X, as .npz or .mat")
+    add(
+        "--plot",
+        type=_path,
+        metavar="FILE",
+        help="draw the convergence and the singular values, as .png, .pdf or .svg",
+    )
+    add = parser.add_argument_group("solver").add_argument
+    add("--tol", type=float, default=1e-8, help="the relative residual to reach (default: 1e-8)")
+    add("--max-dim", type=int, metavar="N", help="the most vectors in a basis (default: no limit)")
+    add("--method", choices=list(methods), default="galerkin", help="default: %(default)s")
+    add("--space", choices=list(names), default="auto", help="default: %(default)s")
+
+
+def _path(text: str) -> Path:
+    return Path(text).expanduser()

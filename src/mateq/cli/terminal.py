@@ -1,0 +1,46 @@
+"""Results go to standard output, and progress and errors to standard error."""
+
+from __future__ import annotations
+
+import os
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+
+def say(*lines: str) -> None:
+    """Print, without letting an odd file name or a closed pipe cost the solution."""
+    encoding = sys.stdout.encoding or "utf-8"
+    try:
+        print("\n".join(lines).encode(encoding, "replace").decode(encoding), flush=True)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def complain(message: str) -> None:
+    print(f"mateq: {message}", file=sys.stderr)
+
+
+@contextmanager
+def progress(tol: float) -> Iterator[Callable[[int, float], None] | None]:
+    """A callback for `solve` that keeps one line up to date, or None without a terminal."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    start, width = time.perf_counter(), 0
+
+    def show(line: str) -> None:
+        nonlocal width
+        width = max(width, len(line))
+        print(f"\r{line:{width}}\r", end="", file=sys.stderr, flush=True)
+
+    def report(step: int, residual: float) -> None:
+        seconds = time.perf_counter() - start
+        show(f"  step {step}: residual {residual:.2e}, tol {tol:g}, {seconds:.0f} s")
+
+    show("  setting up")
+    try:
+        yield report
+    finally:
+        show("")

@@ -1,0 +1,47 @@
+"""Find out before a long computation whether its result can be written."""
+
+from __future__ import annotations
+
+import os
+import tempfile
+from collections.abc import Collection, Iterable
+from pathlib import Path
+
+from mateq.errors import InputError
+
+
+def check(path: Path, suffixes: Collection[str], inputs: Iterable[Path] = ()) -> None:
+    """Raise unless `path` has one of the suffixes, can be written and is none of the inputs."""
+    try:
+        fault = _fault(path, suffixes, inputs)
+    except OSError as error:
+        fault = error.strerror
+    if fault:
+        raise InputError(f"cannot write {path}: {fault}")
+
+
+def same(first: Path, second: Path) -> bool:
+    """Whether two names lead to one file, through symbolic links or as hard links."""
+    try:
+        return first.samefile(second)
+    except OSError:
+        return os.path.realpath(first) == os.path.realpath(second)
+
+
+def _fault(path: Path, suffixes: Collection[str], inputs: Iterable[Path]) -> str | None:
+    for source in inputs:
+        if same(path, source):
+            return f"it would overwrite the input {source}"
+    if path.suffix.lower() not in suffixes:
+        return f"its name must end in {' or '.join(suffixes)}"
+    target = Path(os.path.realpath(path))
+    if target.exists() and not target.is_file():
+        return "it is a folder" if target.is_dir() else "it is not a regular file"
+    if target.exists() and not os.access(target, os.W_OK):
+        return "it is read-only"
+    # Missing folders are made when the file is written.
+    folder = next(parent for parent in target.parents if parent.exists())
+    if not folder.is_dir():
+        return f"{folder} is not a folder"
+    tempfile.TemporaryFile(dir=folder).close()
+    return None

@@ -1,0 +1,121 @@
+"""Solutions on disk. A file that one release wrote opens in every later one."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import scipy.io
+
+from mateq import _checks
+from mateq._atomic import replacing
+from mateq._linalg import Array
+from mateq.errors import InputError
+from mateq.files import arrays, destination, formats, tree
+from mateq.files.tree import Node
+from mateq.solution import Solution
+
+#: Raise it only for a change that an older `load` would misread, and go on reading the old ones.
+FORMAT_VERSION = 1
+SUFFIXES = (".npz", ".mat")
+
+#: MATLAB's limit on one variable, short of v7.3.
+_MAT_BYTES = 2**31 - 256
+
+
+def save(path: str | os.PathLike[str], solution: Solution) -> None:
+    """Write a solution as .npz or .mat, by the suffix. The file appears whole or not at all."""
+    if not isinstance(solution, Solution) or not isinstance(path, str | os.PathLike):
+        raise InputError(
+            "save takes a path and then a Solution, "
+            f"not {type(path).__name__} and {type(solution).__name__}"
+        )
+    path = Path(path).expanduser()
+    destination.check(path, SUFFIXES)
+    variables = _variables(solution)
+    as_mat = path.suffix.lower() == ".mat"
+    if as_mat and max(solution.left.nbytes, solution.right.nbytes) > _MAT_BYTES:
+        raise InputError(f"cannot write {path}: a factor exceeds the 2 GB of a .mat; use .npz")
+    try:
+        with replacing(path) as stream:
+            if as_mat:
+                # MATLAB rounds whatever is computed with an integer type.
+                for name in ("format_version", "step", "history_steps"):
+                    variables[name] = np.asarray(variables[name], dtype=float)
+                scipy.io.savemat(stream, variables, oned_as="column")
+            else:
+                np.savez(stream, **variables)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror or error}") from error
+
+
+def load(path: str | os.PathLike[str]) -> Solution:
+    """The solution that `save` or the command line wrote, with this release or an earlier one."""
+    with formats.opened(Path(path).expanduser()) as root:
+        fields = tree.fields_of(root)
+        if "format_version" not in fields:
+            held = f"; {tree.inventory(root)}" if fields else ""
+            raise InputError(f"this is not a solution saved by mateq: no format_version{held}")
+        version = _number(fields, "format_version")
+        if version > FORMAT_VERSION:
+            raise InputError(
+                f"its format_version is {version:g}, and this release of mateq reads up to "
+                f"{FORMAT_VERSION}; upgrade mateq"
+            )
+        if version != FORMAT_VERSION:
+            raise InputError(f"{version:g} is not a format_version")
+        return _solution(fields)
+
+
+def _variables(solution: Solution) -> dict[str, Any]:
+    # A MAT-file cut between two variables looks whole, so the optional one is not the last.
+    bound = {} if solution.lower_bound is None else {"lower_bound": solution.lower_bound}
+    return {
+        "format_version": FORMAT_VERSION,
+        **bound,
+        "converged": bool(solution.converged),
+        "residual": solution.residual,
+        "method": solution.method,
+        "space": solution.space,
+        "step": solution.step,
+        "history": solution.history,
+        "history_steps": solution.history_steps,
+        "left": solution.left,
+        "core": solution.core,
+        "right": solution.right,
+    }
+
+
+def _solution(fields: dict[str, Node]) -> Solution:
+    left, core, right = (
+        _checks.real_values(_array(fields, name), name) for name in ("left", "core", "right")
+    )
+    if core.ndim != 2 or (left.shape[1:], right.shape[1:]) != (core.shape[:1], core.shape[1:]):
+        shapes = ", ".join(arrays.dimensions(M.shape) for M in (left, core, right))
+        raise InputError(f"left, core and right do not multiply: they are {shapes}")
+    return Solution(
+        left=left,
+        core=core,
+        right=left if np.array_equal(left, right) else right,
+        step=int(_number(fields, "step")),
+        residual=_number(fields, "residual"),
+        history=_array(fields, "history").ravel().astype(float),
+        history_steps=_array(fields, "history_steps").ravel().astype(int),
+        method=str(tree.find(fields, "method")),
+        space=str(tree.find(fields, "space")),
+        converged=bool(_number(fields, "converged")),
+        lower_bound=_number(fields, "lower_bound") if "lower_bound" in fields else None,
+    )
+
+
+def _array(fields: dict[str, Node], name: str) -> Array:
+    return np.asarray(tree.find(fields, name))
+
+
+def _number(fields: dict[str, Node], name: str) -> float:
+    value = _array(fields, name)
+    if value.size != 1 or value.dtype.kind not in "biuf":
+        raise InputError(f"{name} must be one number")
+    return float(value.item())
