@@ -1,13 +1,17 @@
 # Rebuilds the tables and figures of Palitta and Simoncini (2020). See docs/workflow.md.
 
 import json
+import re
 import shlex
 import shutil
 import sys
 from pathlib import Path
 
+from snakemake.common.configfile import load_configfile
+
 from mateq import InputError
 from mateq.replication import catalog, fingerprint, lock, settings
+from mateq.replication.problems import definition, layout
 
 ROOT = Path(workflow.basedir)
 
@@ -17,6 +21,9 @@ configfile: str(ROOT / "config.yaml")
 
 # Run in another directory, the workflow takes changes to the defaults from a config.yaml there.
 if Path("config.yaml").exists() and not ROOT.samefile("."):
+    # Its problems stand in place of ours, and inherit no file names from them.
+    if "problems" in load_configfile("config.yaml"):
+        del config["problems"]
 
     configfile: "config.yaml"
 
@@ -31,6 +38,7 @@ include: "workflow/rules/common.smk"
 include: "workflow/rules/experiments.smk"
 include: "workflow/rules/figures.smk"
 include: "workflow/rules/checks.smk"
+include: "workflow/rules/problems.smk"
 
 
 onstart:
@@ -48,6 +56,7 @@ rule all:
         RESULTS,
         rules.figures.input,
         rules.pgfplots.input if HAS_PDFLATEX else [],
+        rules.problems.input,
         rules.scs_check.output,
         rules.comparison.output,
         rules.compare.output,

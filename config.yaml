@@ -53,3 +53,22 @@ constrained_pg:
 scs_check:
   steps: [10, 30, 45, 68]
   rtol: 2.0e-4 # twice the gap that the dedicated solver certifies
+
+# The same comparisons on your own problems. docs/own-problems.md lists every key.
+# Relative paths start at the working directory. Here a method that needs more than `max_steps`
+# steps is shown as not converged.
+problems:
+  example: # the workflow writes these two files itself
+    title: "Heat flow in a square plate"
+    equation: lyapunov # A X Eᵀ + E X Aᵀ + B Bᵀ = 0; or sylvester, or multiterm
+    A: data/generated/example/A.mtx # FILE, or FILE:NAME for one variable in it
+    B: data/generated/example/B.mtx
+    methods: [galerkin, minres] # for Lyapunov also minres-psd and minres-nsd
+    spaces: [polynomial, extended] # or rational; for multiterm polynomial, multirb or residual
+    tol: 1.0e-6 # relative residual
+    max_steps: 100
+  # my model:
+  #   model: models/rail.mat # holds A, B and perhaps E
+  # convection:
+  #   gallery: convection_diffusion
+  #   parameters: {m: 40}

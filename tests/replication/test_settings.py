@@ -18,9 +18,9 @@ def validated(block, **changes):
 def test_the_defaults_set_every_key_of_the_schema():
     blocks = yaml.safe_load(SCHEMA.read_text())["properties"]
     assert settings.validated(DEFAULTS, SCHEMA) == DEFAULTS
-    assert {name: set(block) for name, block in DEFAULTS.items()} == {
-        name: set(block["properties"]) for name, block in blocks.items()
-    }
+    assert DEFAULTS.keys() == blocks.keys()
+    for name in blocks.keys() - {"problems"}:  # whose keys are the user's names
+        assert DEFAULTS[name].keys() == blocks[name]["properties"].keys()
 
 
 @pytest.mark.parametrize(

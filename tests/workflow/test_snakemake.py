@@ -92,6 +92,13 @@ def test_one_command_makes_every_table_and_figure(project):
     assert all(pool["num_threads"] == 1 for pool in record["blas"])
 
 
+def test_the_example_problem_runs_from_the_wheel(project):
+    summary = json.loads((project.directory / "results/problems/example/summary.json").read_text())
+    assert {run["converged"] for run in summary["facts"]["runs"].values()} == {True}
+    assert (project.directory / "figures/problems/example.png").is_file()
+    assert (project.directory / "figures/pgfplots/problems/example.pdf").is_file() == HAS_TEX
+
+
 def test_other_settings_neither_pass_nor_fail(first_run):
     _, output = first_run
     assert "n is 20, not 1000" in output and "(tables: 10 not comparable)" in output

@@ -5,12 +5,27 @@ RUN = shlex.join([sys.executable, str(ROOT / "workflow/scripts")])
 
 HAS_PDFLATEX = shutil.which("pdflatex") is not None
 
+PROBLEMS = {name: definition.completed(name, block) for name, block in config["problems"].items()}
+# The settings behind each figure, by its path below figures/ without the suffix.
+FIGURES = {
+    **{name: config[name] for name in catalog.TABLES},
+    **{f"problems/{name}": block for name, block in PROBLEMS.items()},
+}
+
+
+def one_of(names):
+    """A regular expression for exactly these names, of which there may be none."""
+    return "|".join(map(re.escape, names)) or "(?!)"
+
 
 wildcard_constraints:
-    name="|".join(catalog.TABLES),
+    name=one_of(catalog.TABLES),
+    problem=one_of(PROBLEMS),
 
 
 def tables_of(name):
+    if name not in catalog.TABLES:
+        return [f"results/{name}/{file}" for file in layout.FILES]
     return [f"results/{table}" for table in catalog.TABLES[name]]
 
 

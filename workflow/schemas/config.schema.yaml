@@ -15,8 +15,11 @@ $defs:
     <<: *experiment
     n: *size
     lambda_min: *positive
-    seed: {type: integer, minimum: 0}
-    draw: {enum: [normal, uniform, identity]}
+    seed: &natural {type: integer, minimum: 0}
+    draw: &draw {enum: [normal, uniform, identity]}
+  file: &file {type: string, minLength: 1}
+  files: &files {type: [string, array], minLength: 1, items: *file, minItems: 1}
+  choices: &choices {type: array, minItems: 1, uniqueItems: true}
 
 type: object
 additionalProperties: false
@@ -59,3 +62,46 @@ properties:
     properties:
       steps: {type: array, items: *count, minItems: 1, uniqueItems: true}
       rtol: *fraction
+
+  # Which of these keys go together is checked in src/mateq/replication/problems/definition.py.
+  problems:
+    type: object
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      properties:
+        <<: *experiment
+        max_dim: *count
+        methods:
+          <<: *choices
+          items: {enum: [galerkin, minres, minres-psd, minres-nsd]}
+        spaces:
+          <<: *choices
+          items: {enum: [polynomial, extended, rational, multirb, residual]}
+        equation: {enum: [lyapunov, sylvester, multiterm]}
+        model: *file
+        transpose: {type: boolean}
+        A: *files
+        B: *files
+        C: *file
+        E: *file
+        F1: *file
+        F2: *file
+        gallery: {enum: [laplacian, convection_diffusion, spd, antistable, stochastic_diffusion]}
+        parameters:
+          type: object
+          additionalProperties: false
+          properties:
+            m: *count
+            dimensions: *count
+            velocity: {type: array, items: {type: number, minimum: 0}, minItems: 2, maxItems: 2}
+            n: *size
+            lambda_min: *positive
+            lambda_max: *positive
+            seed: *natural
+            draw: *draw
+            grid: *size
+            variables: *count
+            degree: *count
+            sigma: *positive
+            correlation_length: *positive

@@ -1,6 +1,11 @@
 from pathlib import Path
 
-from mateq.replication import plots, results, script
+from mateq.replication import catalog, plots, results, script
+from mateq.replication.problems import chart, drawing
 
 name, title, directory, *outputs = script.arguments()
-plots.save(plots.draw(name, title, results.load_tables(Path(directory), name)), *outputs)
+if name in catalog.TABLES:
+    figure = plots.draw(name, title, results.load_tables(Path(directory), name))
+else:
+    figure = drawing.draw(title, chart.load(Path(directory, name)))
+plots.save(figure, *outputs)

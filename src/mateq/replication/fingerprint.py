@@ -18,7 +18,8 @@ def of_files(paths: Iterable[Path]) -> str:
     """A digest of the names and contents of files, wherever they are."""
     digest = hashlib.sha256()
     for path in filter(Path.is_file, paths):
-        digest.update(path.name.encode() + hashlib.sha256(path.read_bytes()).digest())
+        with path.open("rb") as stream:
+            digest.update(path.name.encode() + hashlib.file_digest(stream, "sha256").digest())
     return digest.hexdigest()[:16]
 
 

@@ -12,18 +12,23 @@ import yaml
 from jsonschema import Draft202012Validator
 
 from mateq.errors import InputError
+from mateq.replication.problems import definition
 
 Settings = dict[str, Any]
 
 _FIGURE_KEYS = {"title"}
 _SOLVER_KEYS = {"tol", "max_steps", "unconstrained_backend", "constrained_backend"}
+#: YAML's null, also as it arrives from --config.
+_NULLS = (None, "null", "~", "")
 
 
 def validated(config: Mapping[str, Any], schema_path: Path) -> Settings:
     """A copy of `config` with numbers as numbers. The error names every key that is wrong."""
     schema = yaml.safe_load(schema_path.read_text(encoding="utf-8"))
     typed: Settings = _typed(config, schema)
-    faults = list(_schema_faults(typed, schema)) or list(_spectrum_faults(typed))
+    typed["problems"] = _switched_on(typed.get("problems"))
+    faults = list(_schema_faults(typed, schema))
+    faults = faults or [*_spectrum_faults(typed), *definition.faults(typed["problems"])]
     if faults:
         raise InputError("bad configuration\n" + "\n".join(f"  {fault}" for fault in faults))
     return typed
@@ -39,6 +44,13 @@ def of_matrices(block: Settings) -> Settings:
     return {key: value for key, value in of_tables(block).items() if key not in _SOLVER_KEYS}
 
 
+def _switched_on(problems: Any) -> Any:
+    """Settings are merged, so null is the way to take a problem out, or all of them."""
+    if isinstance(problems, dict):
+        return {name: block for name, block in problems.items() if block not in _NULLS}
+    return {} if problems in _NULLS else problems
+
+
 def _typed(value: Any, schema: Settings) -> Any:
     """PyYAML reads 1e-6 as a string, and Snakemake leaves nested --config values as strings."""
     if isinstance(value, Mapping):
@@ -49,6 +61,8 @@ def _typed(value: Any, schema: Settings) -> Any:
         return [_typed(item, schema.get("items", {})) for item in value]
     if schema.get("type") in ("integer", "number") and not isinstance(value, bool):
         return _number(value, whole=schema["type"] == "integer")
+    if schema.get("type") == "boolean" and isinstance(value, str):
+        return {"true": True, "false": False}.get(value.lower(), value)
     return value
 
 
@@ -81,5 +95,7 @@ def _schema_faults(config: Settings, schema: Settings) -> Iterator[str]:
 
 def _spectrum_faults(config: Settings) -> Iterator[str]:
     for name, block in config.items():
+        if name == "problems":
+            continue
         if "lambda_max" in block and block["lambda_max"] <= block["lambda_min"]:
             yield f"{name}.lambda_max: must be above lambda_min, which is {block['lambda_min']}"

@@ -1,0 +1,94 @@
+"""What the figure of a problem shows. Matplotlib and pgfplots both draw from this."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from mateq._linalg import EPS, Array
+from mateq.replication import plots, results, tables
+from mateq.replication.problems import layout, wording
+
+# A colour for each space, from the palette of the paper's figures, and a marker for each method.
+_COLOURS = {
+    "polynomial": plots.RED,
+    "extended": "#009e73",
+    "multirb": "#009e73",
+    "rational": "#882255",
+    "residual": "#882255",
+    None: plots.BLUE,
+}
+_MARKERS = {"galerkin": "s", "minres": "+", "minres-psd": "^", "minres-nsd": "x", "cg": "o"}
+_MOST_MARKERS = 25
+
+
+@dataclass(frozen=True)
+class Style:
+    label: str
+    colour: str
+    #: Matplotlib's symbol. A bound has none, and is dashed.
+    marker: str | None = None
+
+
+@dataclass(frozen=True)
+class Panel:
+    #: Text with mathematics between dollar signs.
+    label: str
+    #: The values at k = 1, 2, …
+    curves: dict[Style, Array]
+
+    @property
+    def steps(self) -> int:
+        return max([1, *map(len, self.curves.values())])
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        """Whole decades around all the curves."""
+        values = np.concatenate([[1.0], *self.curves.values()])
+        return 10 ** np.floor(np.log10(values.min() / 1.5)), 3 * values.max()
+
+    def stride(self, values: Array) -> int:
+        """Steps from one marker to the next."""
+        return 1 if len(values) <= _MOST_MARKERS else -(-self.steps // _MOST_MARKERS)
+
+
+@dataclass(frozen=True)
+class Chart:
+    panels: list[Panel]
+    notes: list[str]
+
+    @property
+    def legend(self) -> list[Style]:
+        return list(dict.fromkeys(style for panel in self.panels for style in panel.curves))
+
+
+def load(directory: Path) -> Chart:
+    facts = results.load_record(directory, layout.SUMMARY)["facts"]
+    styles = {
+        name: Style(
+            wording.label(run) + ("" if run["converged"] else " (not converged)"),
+            _COLOURS[run["space"]],
+            _MARKERS[run["method"]],
+        )
+        for name, run in facts["runs"].items()
+    }
+    projections = {name: style for name, style in styles.items() if name != layout.CG}
+    styles[layout.CG_BOUND] = Style("CG bound", plots.BLUE)
+    styles[layout.GALERKIN_BOUND] = Style("Galerkin bound, polynomial", plots.RED)
+
+    def panel(label: str, file: str, shown: dict[str, Style]) -> Panel:
+        table = tables.read(directory / file)
+        curves = {style: table[name] for name, style in shown.items() if name in table}
+        # A logarithmic axis has no zero, so whatever is below ε is drawn at ε.
+        return Panel(label, {s: np.maximum(y[np.isfinite(y)], EPS) for s, y in curves.items()})
+
+    panels = [panel("Relative residual", layout.RESIDUALS, projections)]
+    if sign := facts["solution_sign"]:
+        wrong = r"-\lambda_{\min}" if sign > 0 else r"\lambda_{\max}"
+        label = rf"Wrong sign: ${wrong}(Y_k)\,/\,\|Y_k\|_2$, or $\varepsilon$"
+        panels.append(panel(label, layout.DEFINITENESS, projections))
+    if facts["operator_sign"]:
+        panels.append(panel(r"Relative error ($\mathcal{S}$-norm)", layout.ERRORS, styles))
+    return Chart(panels, wording.omissions(facts))

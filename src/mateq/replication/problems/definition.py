@@ -1,0 +1,151 @@
+"""One entry of `problems:`: its defaults, its files, and the checks that span several keys."""
+
+from __future__ import annotations
+
+import os
+import unicodedata
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from mateq import spaces
+from mateq.files.model import paths_of
+from mateq.replication.problems import layout
+
+Problem = dict[str, Any]
+
+_SPECTRUM = {"n": 200, "lambda_min": 1.0, "lambda_max": 100.0, "seed": 0, "draw": "normal"}
+#: The equation that each gallery problem makes, and its parameters with their defaults.
+GALLERY: dict[str, tuple[str, dict[str, Any]]] = {
+    "laplacian": ("lyapunov", {"m": 20, "dimensions": 2, "seed": 0}),
+    "convection_diffusion": ("lyapunov", {"m": 20, "velocity": [10.0, 100.0], "seed": 0}),
+    "spd": ("lyapunov", _SPECTRUM),
+    "antistable": ("lyapunov", _SPECTRUM),
+    "stochastic_diffusion": (
+        "multiterm",
+        {"grid": 16, "variables": 5, "degree": 3, "sigma": 0.3, "correlation_length": 2.0},
+    ),
+}
+
+_MATRICES = ("A", "B", "C", "E", "F1", "F2")
+_FILE_KEYS = ("model", *_MATRICES)
+#: These would leave the problem's folder, or be taken for a wildcard.
+_RESERVED = "/\\{}"
+#: File systems allow 255 bytes, and a file that is being written has a longer name.
+_LONGEST_NAME = 200
+
+
+def completed(name: str, block: Problem) -> Problem:
+    """`block` with the defaults filled in."""
+    kind, parameters = GALLERY.get(block.get("gallery", ""), ("lyapunov", {}))
+    kind = block.get("equation", kind)
+    problem = {
+        "title": name,
+        "equation": kind,
+        "methods": ["galerkin", "minres"],
+        "spaces": ["residual"] if kind == "multiterm" else ["polynomial", "extended"],
+        "tol": 1e-6,
+        "max_steps": 100,
+        "max_dim": 300,
+        **block,
+    }
+    if "gallery" in block:
+        problem["parameters"] = {**parameters, **block.get("parameters", {})}
+    return problem
+
+
+def specs(problem: Problem) -> dict[str, Any]:
+    """The keys that name files."""
+    return {key: problem[key] for key in _FILE_KEYS if key in problem}
+
+
+def files(problem: Problem) -> list[Path]:
+    return paths_of(**specs(problem))
+
+
+def own_files(problem: Problem) -> list[Path]:
+    """The files that the user brings, and the workflow does not write."""
+    return [path for path in files(problem) if path.as_posix() not in layout.EXAMPLE_FILES]
+
+
+def faults(problems: dict[str, Problem]) -> Iterator[str]:
+    """What is wrong with entries that the schema accepts. Each message starts with the key."""
+    seen: dict[str, str] = {}
+    for name, block in problems.items():
+        if not _is_file_name(name):
+            yield (
+                f"problems.{name}: a name becomes a file name, so it cannot hold / \\ {{ }}, start "
+                f"with a dot, start or end with a space, or exceed {_LONGEST_NAME} bytes; "
+                "`title` can"
+            )
+        twin = seen.setdefault(unicodedata.normalize("NFC", name).casefold(), name)
+        if twin != name:
+            yield f"problems.{name}: some file systems cannot tell this name from {twin}"
+        problem = completed(name, block)
+        source = _gallery_faults if "gallery" in problem else _file_faults
+        for fault in (*source(problem), *_solver_faults(problem)):
+            yield f"problems.{name}.{fault}"
+
+
+def _is_file_name(name: str) -> bool:
+    plain = name.isprintable() and not set(name) & set(_RESERVED) and not name.startswith(".")
+    return plain and name == name.strip() and 0 < len(name.encode()) <= _LONGEST_NAME
+
+
+def _gallery_faults(problem: Problem) -> Iterator[str]:
+    name, given = problem["gallery"], problem["parameters"]
+    kind, known = GALLERY[name]
+    for key in (*_FILE_KEYS, "transpose"):
+        if key in problem:
+            yield f"{key}: is for files, and this problem comes from the gallery"
+    if problem["equation"] != kind:
+        yield f"equation: {name} makes a {kind} equation"
+    for key in sorted(given.keys() - known):
+        yield f"parameters.{key}: unknown key for {name}; the keys are {', '.join(known)}"
+    if "lambda_max" in known and given["lambda_max"] <= given["lambda_min"]:
+        yield f"parameters.lambda_max: must be above lambda_min, which is {given['lambda_min']}"
+
+
+def _file_faults(problem: Problem) -> Iterator[str]:
+    kind = problem["equation"]
+    needed, optional = ["A", "B", "F1", "F2"], []
+    described = f"a {kind} equation"
+    if kind == "lyapunov":
+        transposed = problem.get("transpose", False)
+        needed, optional = ["A", "C" if transposed else "B"], ["E"]
+        described += f" with transpose: {str(transposed).lower()}"
+    elif "transpose" in problem:
+        yield "transpose: is for lyapunov equations only"
+    if "parameters" in problem:
+        yield "parameters: is for gallery problems only"
+    for key in needed:
+        if key not in problem and "model" not in problem:
+            yield f"{key}: missing; {described} needs {', '.join(needed)}, or model, or gallery"
+    for key, spec in specs(problem).items():
+        if key not in ("model", *needed, *optional):
+            yield f"{key}: not part of {described}, which takes {', '.join(needed + optional)}"
+        elif isinstance(spec, list) and kind != "multiterm":
+            yield f"{key}: only a multiterm equation takes a list"
+        else:
+            yield from (f"{key}: {fault}" for fault in _path_faults({key: spec}))
+
+
+def _path_faults(spec: Problem) -> Iterator[str]:
+    for path in own_files(spec):
+        if set(str(path)) & set("{}"):
+            yield f"Snakemake takes the braces in {path} for a wildcard; rename it or link to it"
+        elif not os.path.isfile(path):
+            start = "" if path.is_absolute() else f" in the working directory, {Path.cwd()}"
+            yield f"there is no file {path}{start}"
+
+
+def _solver_faults(problem: Problem) -> Iterator[str]:
+    kind = problem["equation"]
+    for method in problem["methods"]:
+        if kind != "lyapunov" and method not in ("galerkin", "minres"):
+            yield f"methods: {method} is for lyapunov equations only"
+    table = spaces.MULTITERM if kind == "multiterm" else spaces.TWO_TERM
+    named = [space for space in table if space != "auto"]
+    for space in problem["spaces"]:
+        if space not in named:
+            yield f"spaces: {space} is not for a {kind} equation, which takes {', '.join(named)}"

@@ -1,0 +1,162 @@
+"""The exact solution and the spectrum of a definite operator, which the energy error needs."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+
+import numpy as np
+import scipy.linalg as la
+
+from mateq import bounds, kronecker
+from mateq._linalg import EPS, Array
+from mateq._linalg.symmetry import is_symmetric
+from mateq._linalg.terms import dense
+from mateq.equations import Equation, Lyapunov, Multiterm, Sylvester
+from mateq.errors import InputError
+
+#: Lyapunov and Sylvester coefficients up to this order are diagonalised.
+MAX_ORDER = 2000
+#: Otherwise CG finds the exact solution, within these limits on the entries of X and the steps.
+MAX_ENTRIES, MAX_CG_STEPS = 100_000, 5000
+
+_NOT_DEFINITE = "the operator is symmetric, but indefinite or singular to working precision"
+
+Interval = tuple[float, float]
+
+
+class Unavailable(Exception):
+    """There is no energy error to show. The message says why."""
+
+
+@dataclass(frozen=True)
+class Energy:
+    #: 1 if S is positive definite, and −1 if −S is.
+    sign: int
+    #: The equation sign·S(X) = F, and its solution, which is `sign` times the user's.
+    positive: Equation
+    X: Array
+    #: The condition number of S. With a mass matrix it is the upper bound κ(A)·κ(E).
+    kappa: float
+    #: Where sign·S(X) = A X + X B: the ends of the spectra of A and B, shifted to be positive.
+    spectra: tuple[Interval, Interval] | None = None
+
+    @cached_property
+    def _size(self) -> float:
+        return self.positive.norm(self.X)
+
+    def error(self, Xk: Array) -> float:
+        """‖X − Xₖ‖_S/‖X‖_S, for an approximation to the user's X."""
+        difference = self.X - Xk if self.sign > 0 else self.X + Xk
+        # At rounding level the square can come out negative.
+        return math.sqrt(abs(self.positive.inner(difference, difference))) / self._size
+
+    def cg_bound(self, k: Array) -> Array:
+        return np.asarray(bounds.cg_energy(k, self.kappa))
+
+    def galerkin_bound(self, k: Array) -> Array | None:
+        """Proposition 3.2 as a bound on `error`, for Galerkin on the polynomial space.
+
+        The proposition bounds the Frobenius error for each column of F, and ‖·‖_S ≤ √λmax(S)‖·‖_F.
+        The block space holds the sum of those approximations, and Galerkin does no worse than it.
+        """
+        if self.spectra is None:
+            return None
+        (a, b), eq = self.spectra, self.positive
+        columns = np.linalg.norm(eq.F1, axis=0) @ np.linalg.norm(eq.F2, axis=0)
+        factor = math.sqrt(a[1] + b[1]) * columns / self._size
+        return np.asarray(factor * bounds.sylvester(k, a, b))
+
+
+def of(eq: Equation) -> Energy:
+    """Raises Unavailable unless S or −S is symmetric positive definite, and X is small enough."""
+    if eq._rhs_norm == 0:
+        raise Unavailable("the right-hand side is zero, and so is X")
+    if not kronecker._is_symmetric(eq):
+        raise Unavailable("the operator is not symmetric")
+    n, p = eq.shape
+    two_terms = not isinstance(eq, Multiterm)
+    diagonalisable = two_terms and all(map(is_symmetric, (*eq._terms.left, *eq._terms.right)))
+    if diagonalisable and max(n, p) <= MAX_ORDER:
+        return _by_eigenvectors(eq)
+    if n * p <= MAX_ENTRIES:
+        return _by_cg(eq)
+    limit = f"{MAX_ORDER} rows and columns, or " * diagonalisable + f"{MAX_ENTRIES} entries"
+    raise Unavailable(f"it needs X in full, which is {n} by {p}; the limit is {limit}")
+
+
+def _by_eigenvectors(eq: Equation) -> Energy:
+    """With S(Z Y Uᵀ) = Z⁻ᵀ(ΛY + YM)U⁻¹ for diagonal Λ and M, Y follows entry by entry."""
+    n, p = eq.shape
+    kappa = None
+    if isinstance(eq, Sylvester):
+        (a, Z), (b, U) = la.eigh(dense(eq.A, n)), la.eigh(dense(eq.B, p))
+    else:
+        assert isinstance(eq, Lyapunov)
+        A = -dense(eq.A, n)
+        if eq.E is None:
+            a, Z = la.eigh(A)
+        else:
+            # ⟨xxᵀ, S(xxᵀ)⟩ = −2(xᵀAx)(xᵀEx), so S is definite only if A and E both are.
+            E = dense(eq.E, n)
+            spectra = la.eigvalsh(A), la.eigvalsh(E)
+            signs = [_sign(values[0], values[-1]) for values in spectra]
+            kappa = math.prod(float(abs(values).max() / abs(values).min()) for values in spectra)
+            a, Z = la.eigh(signs[1] * A, signs[1] * E)
+        b, U = a, Z
+    sign = _sign(a[0] + b[0], a[-1] + b[-1])
+    a, b = sign * a, sign * b
+    X = Z @ ((Z.T @ eq.F1) @ (U.T @ eq.F2).T / np.add.outer(a, b)) @ U.T
+    if kappa is not None:
+        return Energy(sign, _signed(eq, sign), X, kappa)
+    # Moving σI from A to B changes neither S nor the Krylov spaces.
+    half = float(a.min() + b.min()) / 2
+    left, right = ((half, half + float(np.ptp(values))) for values in (a, b))
+    return Energy(sign, _signed(eq, sign), X, (left[1] + right[1]) / (2 * half), (left, right))
+
+
+def _sign(low: float, high: float) -> int:
+    """The sign of a definite operator whose spectrum has these ends."""
+    if max(low, -high) <= 16 * EPS * max(-low, high):
+        raise Unavailable(_NOT_DEFINITE)
+    return 1 if low > 0 else -1
+
+
+def _by_cg(eq: Equation) -> Energy:
+    """CG damps no eigenvector of the wrong sign, so it solves for a random F only if S is definite.
+
+    By then its Ritz values have found both ends of the spectrum.
+    """
+    rng = np.random.default_rng(0)
+    x, y = (rng.standard_normal((size, 1)) for size in eq.shape)
+    sign = 1 if eq.inner(x @ y.T, x @ y.T) > 0 else -1
+    positive = _signed(eq, sign)
+    ritz = _last_iterate(_signed(eq, sign, (x, y))).ritz_values
+    _sign(ritz[0], ritz[-1])
+    return Energy(sign, positive, _last_iterate(positive).X, float(ritz[-1] / ritz[0]))
+
+
+def _last_iterate(eq: Equation) -> kronecker.Iterate:
+    try:
+        (last,) = deque(islice(kronecker.cg(eq), MAX_CG_STEPS + 1), maxlen=1)
+    except InputError:
+        raise Unavailable(_NOT_DEFINITE) from None
+    if last.step > MAX_CG_STEPS:
+        raise Unavailable(f"CG does not reach the exact solution in {MAX_CG_STEPS} steps")
+    return last
+
+
+def _signed(eq: Equation, sign: int, F: tuple[Array, Array] | None = None) -> Equation:
+    """The equation sign·S(X) = F, by default with the same right-hand side."""
+    if sign > 0 and F is None:
+        return eq
+    F1, F2 = F or (eq.F1, eq.F2)
+    if isinstance(eq, Lyapunov):
+        return Lyapunov(sign * eq.A, F1, eq.E)
+    if isinstance(eq, Sylvester):
+        return Sylvester(sign * eq.A, sign * eq.B, F1, F2)
+    assert isinstance(eq, Multiterm)
+    return Multiterm([sign * A for A in eq.As], eq.Bs, F1, F2)

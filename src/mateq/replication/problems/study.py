@@ -1,0 +1,131 @@
+"""Every method on every space for one equation, gathered into tables."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from mateq._linalg import EPS, Array
+from mateq.equations import Equation
+from mateq.replication.problems import energy, layout, runs
+from mateq.replication.problems.definition import Problem
+from mateq.replication.results import Outcome
+from mateq.replication.tables import Table
+
+Columns = dict[str, Sequence[float] | Array]
+Runs = dict[str, runs.Run]
+
+
+def run(eq: Equation, problem: Problem) -> Outcome:
+    left_out: dict[str, str] = {}
+    try:
+        exact = energy.of(eq)
+    except energy.Unavailable as reason:
+        exact, left_out["errors"] = None, str(reason)
+    projections = {
+        layout.run_name(method, space): runs.projection(eq, method, space, exact, problem)
+        for space in problem["spaces"]
+        for method in problem["methods"]
+    }
+    everything = projections | ({layout.CG: runs.cg(exact, problem)} if exact else {})
+    sign = _sign_of_solution(projections, left_out)
+    tables = {
+        layout.RESIDUALS: _residuals(everything),
+        layout.DEFINITENESS: _definiteness(projections, sign) if sign else {},
+        layout.ERRORS: _errors(everything, exact, left_out) if exact else {},
+    }
+    facts = {
+        "shape": list(eq.shape),
+        "rhs_columns": eq.F1.shape[1],
+        "operator_sign": exact.sign if exact else None,
+        "kappa": exact.kappa if exact else None,
+        "solution_sign": sign,
+        "runs": {name: _facts(run, sign) for name, run in everything.items()},
+        "left_out": left_out,
+    }
+    return Outcome({file: _table(columns) for file, columns in tables.items()}, facts)
+
+
+def _table(columns: Columns) -> Table:
+    """The columns side by side, with NaN after the end of a shorter one."""
+    rows = max(map(len, columns.values()), default=0)
+    padded = {name: np.r_[c, np.full(rows - len(c), np.nan)] for name, c in columns.items()}
+    return {"k": np.arange(1, rows + 1), **padded}
+
+
+def _residuals(everything: Runs) -> Columns:
+    residuals: Columns = {name: run.residuals for name, run in everything.items()}
+    return residuals | {f"{name}_dim": run.dims for name, run in everything.items() if run.space}
+
+
+def _errors(everything: Runs, exact: energy.Energy, left_out: dict[str, str]) -> Columns:
+    columns: Columns = {name: run.errors for name, run in everything.items()}
+
+    def steps(name: str) -> Array:
+        return np.arange(1, len(columns[name]) + 1)
+
+    columns[layout.CG_BOUND] = exact.cg_bound(steps(layout.CG))
+    galerkin = layout.run_name("galerkin", "polynomial")
+    if galerkin not in columns:
+        left_out[layout.GALERKIN_BOUND] = "it is for Galerkin on the polynomial space"
+    elif (bound := exact.galerkin_bound(steps(galerkin))) is None:
+        left_out[layout.GALERKIN_BOUND] = (
+            f"it is for AX + XB, with no mass matrix and orders up to {energy.MAX_ORDER}"
+        )
+    else:
+        columns[layout.GALERKIN_BOUND] = bound
+    return columns
+
+
+def _sign_of_solution(projections: Runs, left_out: dict[str, str]) -> int | None:
+    """The sign of the dominant eigenvalue of the best iterate, if the iterates are symmetric."""
+    candidates = []
+    for run in projections.values():
+        for residual, values in zip(run.residuals, run.spectra, strict=True):
+            if values is None:
+                left_out["definiteness"] = "the iterates are not symmetric matrices"
+                return None
+            if values.any():
+                candidates.append((residual, 1 if values[0] + values[-1] >= 0 else -1))
+    if not candidates:
+        left_out["definiteness"] = "every iterate is zero"
+        return None
+    return min(candidates)[1]
+
+
+def _definiteness(projections: Runs, sign: int) -> Columns:
+    columns: Columns = {}
+    for name, run in projections.items():
+        spectra = [values for values in run.spectra if values is not None]
+        columns[name] = [
+            max(0.0, (-sign * values).max()) / (abs(values).max() or 1.0) for values in spectra
+        ]
+        columns[f"{name}_min"] = [values[0] for values in spectra]
+        columns[f"{name}_max"] = [values[-1] for values in spectra]
+        columns[f"{name}_count"] = [_wrong_signs(values, sign) for values in spectra]
+    return columns
+
+
+def _wrong_signs(values: Array | None, sign: int) -> int:
+    """How many eigenvalues have the other sign, beyond the rounding level dim·ε‖Y‖₂."""
+    assert values is not None
+    return int(np.sum(sign * values < -len(values) * EPS * abs(values).max()))
+
+
+def _facts(run: runs.Run, sign: int | None) -> dict[str, Any]:
+    indefinite = None
+    if sign and run.space:
+        indefinite = sum(_wrong_signs(values, sign) > 0 for values in run.spectra)
+    return {
+        "method": run.method,
+        "space": run.space,
+        "converged": run.failure is None,
+        "reason": run.failure,
+        "steps": len(run.residuals),
+        "dim": run.dims[-1] if run.dims else None,
+        "true_residual": run.true_residual,
+        "error": run.errors[-1] if run.errors else None,
+        "wrong_sign_steps": indefinite,
+    }

@@ -1,0 +1,51 @@
+"""A problem's results on disk, with a page that says how each run ended."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from mateq._atomic import write_text
+from mateq.replication import results
+from mateq.replication.problems import layout, wording
+from mateq.replication.problems.definition import Problem
+
+_NUMBERS = {
+    "steps": "Steps",
+    "dim": "Dimension",
+    "true_residual": "True residual",
+    "error": "Energy error",
+    "wrong_sign_steps": "Steps with a wrong sign",
+}
+
+
+def save(directory: Path, problem: Problem, outcome: results.Outcome) -> None:
+    results.save(directory, layout.SUMMARY, problem, outcome)
+    write_text(directory / f"{layout.SUMMARY}.md", markdown(problem, outcome.facts))
+
+
+def markdown(problem: Problem, facts: dict[str, Any]) -> str:
+    n, p = facts["shape"]
+    opening = (
+        f"{problem['equation'].capitalize()} equation. X is {n}×{p}, "
+        f"the right-hand side has {facts['rhs_columns']} column(s), and tol is {problem['tol']:g}."
+    )
+    if facts["operator_sign"]:
+        sign = "positive" if facts["operator_sign"] > 0 else "negative"
+        opening += f" The operator is symmetric {sign} definite."
+        opening += f" The CG bound has κ = {facts['kappa']:.4g}."
+    header = ["Run", "Outcome", *_NUMBERS.values()]
+    rows = [header, ["---"] * len(header), *map(_row, facts["runs"].values())]
+    table = "\n".join(f"| {' | '.join(row)} |" for row in rows)
+    return "\n\n".join([opening, table, *wording.omissions(facts)]) + "\n"
+
+
+def _row(run: dict[str, Any]) -> list[str]:
+    outcome = "converged" if run["converged"] else f"not converged: {run['reason']}"
+    return [wording.label(run), outcome, *(_cell(run[key]) for key in _NUMBERS)]
+
+
+def _cell(value: float | None) -> str:
+    if value is None:
+        return "–"
+    return f"{value:.2e}" if isinstance(value, float) else str(value)

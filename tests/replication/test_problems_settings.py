@@ -1,0 +1,120 @@
+"""The `problems:` block: what it refuses, and the equations that it names."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+import yaml
+from scipy.io import savemat
+
+import mateq
+from mateq import gallery
+from mateq.replication import settings
+from mateq.replication.problems import definition, sources
+
+SCHEMA = Path(__file__).parents[2] / "workflow/schemas/config.schema.yaml"
+KEYS = yaml.safe_load(SCHEMA.read_text())["properties"]["problems"]["additionalProperties"]
+RNG = np.random.default_rng(0)
+M = {key: RNG.standard_normal((4, 4)) for key in "AEK"}
+M |= {"B": RNG.standard_normal((4, 2)), "C": RNG.standard_normal((1, 4))}
+
+
+@pytest.fixture(autouse=True)
+def model(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    savemat("m.mat", M)
+
+
+def validated(problems):
+    return settings.validated({"problems": problems}, SCHEMA)["problems"]
+
+
+def equation(text):
+    """The equation of an entry given with --config, which leaves every value a string."""
+    (block,) = validated({"p": yaml.load(text, yaml.BaseLoader)}).values()
+    return sources.equation(definition.completed("p", block))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("{model: m.mat, method: [minres]}", "method: unknown key; did you mean methods"),
+        ("{model: m.mat, methods: [gmres]}", "methods.0: "),
+        ("{model: m.mat, methods: []}", "methods: "),
+        ("{model: m.mat, spaces: [auto]}", "spaces.0: "),
+        ("{model: m.mat, spaces: [multirb]}", "spaces: multirb is not for a lyapunov"),
+        ("{model: m.mat, tol: -1e-6}", "tol: "),
+        ("{model: m.mat, max_steps: 0}", "max_steps: "),
+        ("{model: m.mat, transpose: perhaps}", "transpose: "),
+        ("{model: m.mat, equation: sylvester, transpose: true}", "transpose: is for lyapunov"),
+        ("{model: m.mat, equation: sylvester, methods: [minres-psd]}", "methods: minres-psd is"),
+        ("{model: m.mat, F1: m.mat}", "F1: not part of a lyapunov"),
+        ("{model: m.mat, parameters: {m: 3}}", "parameters: is for gallery"),
+        ("{model: absent.mat}", "model: there is no file absent.mat in the working directory"),
+        ("{A: 'm.mat:A', B: absent.mtx}", "B: there is no file absent.mtx"),
+        ("{model: 'm{1}.mat'}", "model: Snakemake takes the braces"),
+        ("{A: 'm.mat:A'}", "B: missing"),
+        ("{A: 'm.mat:A', B: 'm.mat:B', transpose: true}", "C: missing"),
+        ("{A: [m.mat], B: m.mat}", "A: only a multiterm equation takes a list"),
+        ("{gallery: laplacian, A: m.mat}", "A: is for files"),
+        ("{gallery: laplacian, equation: sylvester}", "equation: laplacian makes a lyapunov"),
+        ("{gallery: laplacian, parameters: {n: 5}}", "parameters.n: unknown key for laplacian"),
+        ("{gallery: spd, parameters: {n: 0}}", "parameters.n: "),
+        ("{gallery: spd, parameters: {lambda_min: 200}}", "parameters.lambda_max: must be above"),
+        ("{gallery: hilbert}", "gallery: "),
+    ],
+)
+def test_a_bad_entry_is_refused_by_key(text, message):
+    with pytest.raises(mateq.InputError, match=re.escape(f"problems.p.{message}")):
+        validated({"p": yaml.safe_load(text)})
+
+
+@pytest.mark.parametrize("name", ["a/b", "..", "{x}", "", " a", "a\nb", "é" * 101])
+def test_a_name_must_make_a_file_name(name):
+    with pytest.raises(mateq.InputError, match="a name becomes a file name"):
+        validated({name: {"gallery": "spd"}})
+
+
+def test_names_must_differ_in_more_than_case():
+    with pytest.raises(mateq.InputError, match=r"problems\.Rail: .* from rail"):
+        validated({name: {"gallery": "spd"} for name in ("rail", "Rail")})
+
+
+def test_null_takes_a_problem_out():
+    kept = {"lambda_max": {"gallery": "spd"}}
+    assert validated({"a": None, "b": "null", **kept}) == kept
+    assert validated(None) == {}
+
+
+def test_files_give_the_equation_that_the_keys_state():
+    A, B, C, E, K = (M[key] for key in "ABCEK")
+    X, F = RNG.standard_normal((4, 4)), "F1: 'm.mat:B', F2: 'm.mat:B'"
+    for text, image, rhs in [
+        ("model: m.mat, transpose: false", -A @ X @ E.T - E @ X @ A.T, B @ B.T),
+        ("model: m.mat, transpose: true", -A.T @ X @ E - E.T @ X @ A, C.T @ C),
+        (f"equation: sylvester, A: 'm.mat:A', B: 'm.mat:K', {F}", A @ X + X @ K, B @ B.T),
+        (
+            f"equation: multiterm, A: ['m.mat:A', 'm.mat:E'], B: ['m.mat:K', 'm.mat:A'], {F}",
+            A @ X @ K + E @ X @ A,
+            B @ B.T,
+        ),
+    ]:
+        eq = equation(f"{{{text}}}")
+        np.testing.assert_allclose(eq.apply(X), image, atol=1e-13)
+        np.testing.assert_allclose(eq.F1 @ eq.F2.T, rhs, atol=1e-13)
+
+
+@pytest.mark.parametrize("name", KEYS["properties"]["gallery"]["enum"])
+def test_every_gallery_problem_takes_its_parameters_and_is_of_its_kind(name):
+    kind, parameters = definition.GALLERY[name]
+    eq = equation(yaml.safe_dump({"gallery": name, "parameters": parameters}))
+    assert type(eq).__name__.lower() == kind
+
+
+def test_gallery_matrices_get_the_signs_of_the_paper():
+    eq = equation("{gallery: convection_diffusion, parameters: {m: 3, velocity: [1, 2]}}")
+    np.testing.assert_equal(eq.A.toarray(), -gallery.convection_diffusion(3, (1, 2)).toarray())
+    for name, sign in [("spd", -1), ("antistable", 1)]:
+        eq = equation(f"{{gallery: {name}, parameters: {{n: 3, lambda_max: 4}}}}")
+        np.testing.assert_allclose(np.sort(sign * np.linalg.eigvals(eq.A)), [1, 2, 4])

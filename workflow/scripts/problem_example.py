@@ -1,0 +1,4 @@
+from mateq.replication import script
+from mateq.replication.problems import example
+
+example.write(*script.arguments())

@@ -1,0 +1,8 @@
+from pathlib import Path
+
+from mateq._atomic import write_text
+from mateq.replication import script
+from mateq.replication.problems import chart, picture
+
+directory, output = map(Path, script.arguments())
+write_text(output, picture.source(chart.load(directory)))
