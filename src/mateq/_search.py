@@ -7,7 +7,7 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
-from mateq import _diagnosis
+from mateq import _diagnosis, _threads
 from mateq._compression import Truncation
 from mateq._linalg import Array
 from mateq._projection import Projection
@@ -46,7 +46,8 @@ class Search:
                 self.verified.residual > self.tol
                 or self.projection.step == 0 < self.projection.scale
             ):
-                self._check()
+                with _threads.limited(self.space.is_light()):
+                    self._check()
         except _Stop as stop:
             reason = str(stop)
         except MemoryError as error:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from mateq import _checks
-from mateq._linalg import EPS, Array, Matrix, inner, norm
+from mateq._linalg import EPS, Array, Matrix, inner, norm, sliced
 from mateq._linalg.factorization import has_entries
 from mateq._linalg.lowrank import Stack, product_norm
 from mateq._linalg.terms import Terms
@@ -75,6 +75,8 @@ class Equation:
             right = right @ core.T
         else:
             left = left @ core
+        if (size := sliced.residual_norm(self._terms, left, right, self.F1, self.F2)) is not None:
+            return size
         return product_norm(
             Stack(self._terms.left, left, self.F1), Stack(self._terms.right, right, -self.F2)
         )

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from mateq import _checks
+from mateq import _checks, _threads
 from mateq._projection import Projection
 from mateq._search import Search
 from mateq.equations import Equation
@@ -77,9 +77,12 @@ def iterate(
 
 
 def _iterates(projection: Projection, every: int) -> Iterator[Solution]:
-    while projection.advance(every):
-        answer = projection.answer()
-        residual = projection.record(projection.space.residual_norm(answer.Y))
+    while True:
+        with _threads.limited(projection.space.is_light()):
+            if not projection.advance(every):
+                break
+            answer = projection.answer()
+            residual = projection.record(projection.space.residual_norm(answer.Y))
         yield projection.solution(answer, residual)
     if projection.step == 0:
         yield projection.zero()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Callable
 from typing import Any
 
@@ -10,8 +11,11 @@ import scipy.linalg as la
 import scipy.sparse as sp
 from scipy.sparse.linalg import splu
 
-from mateq import _memory
+from mateq import _memory, _threads
 from mateq._linalg import EPS, Array, Matrix, norm
+
+#: SuperLU is quickest on this many columns at a time.
+_PANEL = 16
 
 
 class Factorization:
@@ -33,10 +37,12 @@ class Factorization:
         self._scale = 1 / rows[:, None]
         if self._is_sparse:
             A.data *= np.repeat(self._scale[:, 0], np.diff(A.indptr))
-            self._lu = _sparse_lu(A.T)
+            self._lu = _sparse_lu(A.tocsc())
         else:
             (getrf,) = la.get_lapack_funcs(("getrf",), (A,))
-            *self._lu, info = getrf((self._scale * A).T, overwrite_a=True)
+            with _threads.unlimited() if len(A) > 1000 else contextlib.nullcontext():
+                # The transpose is in LAPACK's order, which spares a copy.
+                *self._lu, info = getrf((self._scale * A).T, overwrite_a=True)
             if info > 0:
                 raise la.LinAlgError("a pivot is zero")
 
@@ -46,15 +52,20 @@ class Factorization:
         return int(self._lu.nnz if self._is_sparse else self._lu[0].size)
 
     def solve_transposed(self, B: Array) -> Array:
-        X = self._lu.solve(B) if self._is_sparse else la.lu_solve(self._lu, B, check_finite=False)
-        return np.asarray(self._scale * X)
+        if self._is_sparse:
+            return np.asarray(self._scale * self._sparse_solve(B, "T"))
+        return np.asarray(self._scale * la.lu_solve(self._lu, B, check_finite=False))
 
     def solve(self, B: Array) -> Array:
-        # We hold the factors of the transpose: they come from rows without a copy, and SuperLU
-        # solves with them a little faster.
         if self._is_sparse:
-            return np.asarray(self._lu.solve(self._scale * B, "T"))
+            return self._sparse_solve(self._scale * B, "N")
         return np.asarray(la.lu_solve(self._lu, self._scale * B, trans=1, check_finite=False))
+
+    def _sparse_solve(self, B: Array, trans: str) -> Array:
+        if B.shape[1] <= _PANEL or self.entries < 100_000:
+            return np.asarray(self._lu.solve(B, trans))
+        panels = [B[:, j : j + _PANEL] for j in range(0, B.shape[1], _PANEL)]
+        return np.vstack(_threads.parallel_map(lambda P: self._lu.solve(P, trans).T, panels)).T
 
 
 def _sparse_lu(A: Matrix) -> Any:
@@ -69,7 +80,7 @@ def _sparse_lu(A: Matrix) -> Any:
             "options": {"SymmetricMode": True},
         }
     try:
-        return splu(A, panel_size=4, relax=2, **options)
+        return splu(A, panel_size=4, relax=1, **options)
     except RuntimeError as error:
         if "singular" in str(error):
             raise la.LinAlgError(str(error)) from None

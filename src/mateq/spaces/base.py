@@ -34,6 +34,8 @@ class Space(ABC):
     guess: Array | None = None
     #: The relative error that `estimate` may have.
     uncertainty = 1e-3
+    #: The vectors that a step works on at once, if more than F has.
+    block = 1
 
     def __init__(self, equation: Equation, settings: Settings) -> None:
         self.equation, self.settings = equation, settings
@@ -83,6 +85,14 @@ class Space(ABC):
     def patience(self) -> float:
         """How many steps may pass between two Galerkin solves, going by their costs."""
         return math.inf
+
+    def is_light(self) -> bool:
+        """Whether the next step's dense products are too short to be worth threads."""
+        V, W = self.bases()
+        sides = zip(self.equation.shape, (V, W), strict=True)
+        sizes = [(n, n if basis is None else basis.shape[1]) for n, basis in sides]
+        block = max(self.block, self.equation.F1.shape[1])
+        return all(dim < 400 and n * dim * block < 2e7 for n, dim in sizes)
 
     def is_limited(self) -> bool:
         """After `expand` has failed: whether `max_dim` is the reason."""

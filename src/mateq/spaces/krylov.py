@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from abc import abstractmethod
 
+import scipy.sparse as sp
+
 from mateq._linalg import Array
 from mateq._linalg.terms import Terms
 from mateq.equations import Equation, Lyapunov
@@ -41,6 +43,10 @@ class KrylovSpace(Space):
     def patience(self) -> float:
         step = sum(cost.step(side, bool(side.factorizations)) for side in self.sides)
         return float(4 * sum(cost.reduced_solve(side.dim) for side in self.sides) / step)
+
+    def is_light(self) -> bool:
+        dense = [side.n for side in self.sides if not sp.issparse(side.A)]
+        return super().is_light() and max(dense, default=0) < 3000  # operators count as dense
 
     def is_limited(self) -> bool:
         return any(side.dim + side.width > side.limit for side in self.sides)

@@ -32,6 +32,8 @@ class _Account:
     #: The cost of the steps since the last factorisation.
     rent: float = 0.0
     nearest: float = np.inf
+    #: This side's share of the relative residual at the last plan.
+    residual: float = 1.0
 
 
 class Auto(KrylovSpace):
@@ -104,6 +106,7 @@ class Auto(KrylovSpace):
         if not (np.isfinite(weights).all() and np.isfinite(spectrum).all() and values.any()):
             return None
         outlook, account = Outlook(spectrum + 0j, -values + 0j, weights), self._accounts[side]
+        account.residual = residual
         speed, account.nearest = account.nearest / outlook.nearest, outlook.nearest
         if speed > 1.1 and other.width:
             outlook.anticipate(min(speed**2, 30.0))
@@ -111,6 +114,11 @@ class Auto(KrylovSpace):
 
     def _choose(self, side: Arnoldi, outlook: Outlook) -> list[complex]:
         account = self._accounts[side]
+        # The model overlooks superlinear convergence. Products that have come half the way for a
+        # fraction of the price of a factorisation are likely to finish before it would.
+        halfway = account.residual**2 < self.settings.tol
+        if halfway and 3 * account.rent < account.price and set(side.poles) == {INFINITY}:
+            return [INFINITY] * max(2, len(side.poles) // 3)
         known = np.array([INFINITY, *(s for s in side.factorizations if s != INFINITY)])
         new = outlook.candidates()
         forecast = outlook.forecast(known, new)

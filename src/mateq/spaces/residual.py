@@ -15,12 +15,12 @@ from mateq.spaces.side import Side
 
 #: Random vectors in a sketch, and so the most vectors that a step adds to a side.
 SKETCH = 32
-#: A side this short is never projected. Nor is one of up to `_SHORT` rows beside a far longer one.
+#: A side this short is never projected. Nor is one of up to `_SHORT` rows beside a longer one.
 _TINY, _SHORT = 40, 2048
 #: A direction of the sketch is added if it has this share of the largest one's size.
 _CUTOFF = 1e-3
 #: Between steps, the Galerkin equation's residual is reduced by this factor.
-_INNER = 0.03
+_INNER = 0.3
 
 
 class Residual(MultitermSpace):
@@ -28,13 +28,14 @@ class Residual(MultitermSpace):
 
     name = "residual"
     uncertainty = 0.06
+    block = SKETCH
 
     def __init__(self, equation: Equation, settings: Settings) -> None:
         preconditioner = Preconditioner(equation, settings)
-        short = _SHORT if len(preconditioner.indices) < 2 else 200
+        short, ratio = (_SHORT, 1) if len(preconditioner.indices) < 2 else (200, 3)
         n, p = equation.shape
         whole = [
-            size <= min(_TINY, settings.max_dim) or size <= min(short, other / 3)
+            size <= min(_TINY, settings.max_dim) or (size <= short and ratio * size < other)
             for size, other in ((n, p), (p, n))
         ]
         super().__init__(equation, settings, preconditioner, (whole[0], whole[1]))

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 import scipy.sparse as sp
 
 from mateq import _memory
-from mateq._linalg import Array, Matrix, padded, times
+from mateq._linalg import Array, Matrix, padded, sliced, times
 from mateq._linalg.basis import Basis
 from mateq._linalg.factorization import has_entries
 from mateq._linalg.lowrank import Stack
@@ -29,6 +30,10 @@ class Side:
             None if M is None else np.zeros((0, 0)) for M in self.matrices
         ]
         self._known = 0
+        self._stored = [j for j, M in enumerate(self.matrices) if M is not None]
+        #: Many long sparse matrices are multiplied all at once.
+        self._fused = len(self._stored) > 2 and self.n > 4096 and sliced.all_sparse(self.matrices)
+        self._gathering: dict[int, list[Matrix]] = {}
 
     @property
     def dim(self) -> int:
@@ -46,16 +51,24 @@ class Side:
         if old < dim:
             _memory.require(8 * len(self.matrices) * dim**2, "the projected matrices")
             new = np.ascontiguousarray(self.basis.columns(old))
-            terms = [j for j, M in enumerate(self.matrices) if M is not None]
-            images = [times(self.matrices[j], new) for j in terms]
-            columns = self.basis.coordinates(np.hstack([new[:, :0], *images]))
-            for i, j in enumerate(terms):
+            columns = self.basis.coordinates(self._images(new))
+            for i, j in enumerate(self._stored):
                 P = self._projected[j] = padded(self._projected[j], dim, dim)
                 P[:, old:] = columns[:, i * (dim - old) : (i + 1) * (dim - old)]
                 mirror = P[:, old:] if self.is_symmetric[j] else self.tested(j, new)
                 P[old:, :old] = mirror[:old].T
             self._known = dim
         return list(self._projected), self.basis.coordinates(self.F)
+
+    def _images(self, X: Array) -> Array:
+        """Mⱼ X side by side, for every Mⱼ but the identities."""
+        if self._fused:
+            return sliced.product(self._spreading, X).reshape(self.n, -1)
+        return np.hstack([X[:, :0], *(times(self.matrices[j], X) for j in self._stored)])
+
+    @cached_property
+    def _spreading(self) -> list[Matrix]:
+        return sliced.spreading([self.matrices[j] for j in self._stored], self.n)
 
     def triangle(self) -> tuple[list[Matrix], Array]:
         """Mⱼ V for each j, and F, in the coordinates of one orthonormal basis."""
@@ -76,10 +89,15 @@ class Side:
 
     def combined(self, coefficients: Sequence[Array]) -> Array:
         """Σ Mⱼ V coefficients[j]."""
-        V = self.V
-        total = np.zeros((self.n, coefficients[0].shape[1]))
+        V, count, width = self.V, len(coefficients), coefficients[0].shape[1]
         if V is not None:  # one wide product is much faster than several thin ones
-            coefficients = np.hsplit(V @ np.hstack(coefficients), len(coefficients))
+            wide = V @ np.hstack(coefficients)
+            if self._fused:
+                if count not in self._gathering:
+                    self._gathering[count] = sliced.gathering(self.matrices[:count], self.n)
+                return sliced.product(self._gathering[count], wide.reshape(-1, width))
+            coefficients = np.hsplit(wide, count)
+        total = np.zeros((self.n, width))
         for M, C in zip(self.matrices, coefficients, strict=False):
             total += times(M, C)
         return total

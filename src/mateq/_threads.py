@@ -1,0 +1,93 @@
+"""Keep the thread pools of one process out of each other's way."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+from threadpoolctl import ThreadpoolController
+
+Item = TypeVar("Item")
+Output = TypeVar("Output")
+
+#: Thread counts belong to the process, so only one of its threads at a time may change them.
+_turn = threading.RLock()
+#: The pools that are held back, and the threads that each had.
+_usual: list[tuple[Any, int]] = []
+
+
+@cache
+def _pools() -> list[Any]:
+    return list(ThreadpoolController().select(user_api="blas").lib_controllers)
+
+
+@cache
+def _second_pools() -> list[Any]:
+    """The BLAS that a SciPy wheel brings, if NumPy has another."""
+    own = [p for p in _pools() if {"scipy.libs", "scipy"} & set(Path(p.filepath).parts[-3:-1])]
+    return own if len(own) < len(_pools()) else []
+
+
+@contextmanager
+def _set_to(counts: Sequence[tuple[Any, int]]) -> Iterator[list[tuple[Any, int]] | None]:
+    """Yields the former counts, or None, with nothing changed, if it is another thread's turn."""
+    if not _turn.acquire(blocking=False):
+        yield None
+        return
+    former = [(pool, pool.num_threads) for pool, _ in counts]
+    try:
+        for pool, count in counts:
+            pool.set_num_threads(count)
+        yield former
+    finally:
+        for pool, count in former:
+            pool.set_num_threads(count)
+        _turn.release()
+
+
+@contextmanager
+def limited(serial: bool) -> Iterator[None]:
+    """Run SciPy's BLAS on one thread, and with `serial` NumPy's as well.
+
+    The idle threads of each pool spin, so work that alternates between two pools takes up to
+    twice as long on two cores as on one. Short calls gain nothing from threads, and on a busy
+    machine each of them waits for a core.
+    """
+    with _set_to([(pool, 1) for pool in (_pools() if serial else _second_pools())]) as former:
+        outermost = former is not None and not _usual
+        if outermost:
+            _usual.extend(former or [])
+        try:
+            yield
+        finally:
+            if outermost:
+                _usual.clear()
+
+
+@contextmanager
+def unlimited() -> Iterator[None]:
+    """Lift the limits for one long call."""
+    with _set_to(list(_usual)):
+        yield
+
+
+def parallel_map(work: Callable[[Item], Output], items: Sequence[Item]) -> list[Output]:
+    """[work(item) for item in items], on as many threads as BLAS is allowed.
+
+    This is for SuperLU and sparse products, which release the GIL but use one core.
+    """
+    workers = min(len(items), max((pool.num_threads for pool in _pools()), default=1))
+    if workers > 1:
+        with _set_to([(pool, 1) for pool in _pools()]) as former:
+            if former is not None:
+                executor = ThreadPoolExecutor(workers)
+                try:
+                    return list(executor.map(work, items))
+                finally:
+                    executor.shutdown(cancel_futures=True)
+    return [work(item) for item in items]
