@@ -8,7 +8,7 @@ RUN := .venv/bin/python -m
 LOCK := uv pip compile pyproject.toml --quiet --no-header --no-annotate --universal \
 	--python-version 3.11 --fork-strategy fewest
 
-.PHONY: all test lint bench reference readme-figures lock clean
+.PHONY: all test lint bench reference ensemble-reference readme-figures lock clean
 
 all: .venv/installed
 	$(RUN) snakemake $(ARGS) --cores $(CORES)
@@ -28,6 +28,10 @@ bench: .venv/installed-bench
 # Replaces data/reference/ with the current results.
 reference: .venv/installed
 	$(RUN) snakemake update_reference $(ARGS) --cores $(CORES)
+
+# Runs the ensemble, and replaces data/reference/ensemble/ with its summary.
+ensemble-reference: .venv/installed
+	$(RUN) snakemake update_ensemble_reference $(ARGS) --cores $(CORES)
 
 # Copies the figures, in few colours, to where the README shows them.
 readme-figures: all

@@ -34,10 +34,14 @@ except InputError as error:
     sys.exit(f"Error: {error}")
 
 
+report: "workflow/report/workflow.rst"
+
+
 include: "workflow/rules/common.smk"
 include: "workflow/rules/experiments.smk"
 include: "workflow/rules/figures.smk"
 include: "workflow/rules/checks.smk"
+include: "workflow/rules/ensemble.smk"
 include: "workflow/rules/problems.smk"
 
 
@@ -45,7 +49,7 @@ onstart:
     lock.hold(Path(".snakemake/mateq.lock"))
     if not HAS_PDFLATEX:
         logger.warning(
-            "No pdflatex, so no pgfplots figures. To get them, install TeX Live "
+            "No pdflatex, so no pgfplots figures and no report. To get them, install TeX Live "
             "(Debian: apt install texlive-latex-base texlive-pictures)."
         )
 

@@ -49,6 +49,33 @@ constrained_pg:
   unconstrained_backend: dedicated # or pcg: preconditioned CG on the normal equations
   constrained_backend: dedicated # or scs: CVXPY with SCS, which takes minutes
 
+# What Example 5.1 leaves open: how the constraint moves X. The settings are those of the example.
+constraint_effect:
+  title: "Example 5.1: what the constraint does to the solution"
+
+# Propositions 3.1 and 3.2: error against bound. A and B are diagonal and hold Chebyshev points.
+error_bounds:
+  title: "Propositions 3.1 and 3.2: error against bound"
+  n: 200
+  lambda_min: 1.0 # the ends of the spectrum of A
+  lambda_max: 100.0
+  mu_min: 2.0 # and of B
+  mu_max: 50.0
+  tol: 1.0e-8 # absolute error in the Frobenius norm
+  max_steps: 500
+
+# The paper's identities and inequalities, each on this many small random problems.
+theory:
+  trials: 25
+  seed: 0
+
+# Examples 4.1, 4.2 and 5.1 for many seeds, with their other settings as above. See docs/claims.md.
+ensemble:
+  title: "The paper's counts among those of many seeds"
+  seeds: 20 # from 0 on, one job each
+  draws: [normal, uniform]
+  source: stored # the claims use the ensemble in data/reference/; or fresh, to run it first
+
 # The dedicated constrained solver against SCS, on the matrices of Example 5.1.
 scs_check:
   steps: [10, 30, 45, 68]

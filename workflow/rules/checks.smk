@@ -1,5 +1,4 @@
-# References in the working directory come before those that ship with the workflow.
-REFERENCE = Path("data/reference") if Path("data/reference").is_dir() else ROOT / "data/reference"
+REFERENCE = reference("data/reference")
 
 
 rule scs_check:
@@ -27,7 +26,7 @@ rule comparison:
     input:
         RESULTS,
     output:
-        report="results/comparison.md",
+        report=captioned("results/comparison.md", "comparison", "Verdicts"),
         verdict="results/checks/verdict.json",
     log:
         "logs/comparison.log",

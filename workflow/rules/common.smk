@@ -8,7 +8,7 @@ HAS_PDFLATEX = shutil.which("pdflatex") is not None
 PROBLEMS = {name: definition.completed(name, block) for name, block in config["problems"].items()}
 # The settings behind each figure, by its path below figures/ without the suffix.
 FIGURES = {
-    **{name: config[name] for name in catalog.TABLES},
+    **{name: config["ensemble" if name == "spread" else name] for name in catalog.FIGURES},
     **{f"problems/{name}": block for name, block in PROBLEMS.items()},
 }
 
@@ -19,14 +19,12 @@ def one_of(names):
 
 
 wildcard_constraints:
-    name=one_of(catalog.TABLES),
     problem=one_of(PROBLEMS),
 
 
 def tables_of(name):
-    if name not in catalog.TABLES:
-        return [f"results/{name}/{file}" for file in layout.FILES]
-    return [f"results/{table}" for table in catalog.TABLES[name]]
+    own = (catalog.FIGURES | catalog.TABLES).get(name)
+    return [f"results/{file}" for file in own or (f"{name}/{file}" for file in layout.FILES)]
 
 
 def results_of(name):
@@ -34,6 +32,17 @@ def results_of(name):
 
 
 RESULTS = [path for name in catalog.TABLES for path in results_of(name)]
+
+
+def reference(folder):
+    """References in the working directory come before those that ship with the workflow."""
+    return Path(folder) if any(Path(folder).glob("*.json")) else ROOT / folder
+
+
+def captioned(path, caption, category, **labels):
+    """An output that `snakemake --report` shows, with a caption from workflow/report/."""
+    caption = str(ROOT / f"workflow/report/{caption}.rst")
+    return report(path, caption=caption, category=category, labels=labels or {"file": path})
 
 
 def code(script, *modules):

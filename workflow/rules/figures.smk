@@ -1,7 +1,7 @@
 def picture_of(name):
     """The pgfplots source. That of a user's problem is generated, since its panels vary."""
-    if name in catalog.TABLES:
-        return ROOT / f"paper/figures/{name}.tex"
+    if name in catalog.FIGURES:
+        return ROOT / "paper/figures" / ("spread.tex" if name == "ensemble" else f"{name}.tex")
     return f"figures/pgfplots/{name}.tex"
 
 
@@ -10,16 +10,12 @@ rule matplotlib_figure:
         lambda w: tables_of(w.name),
     output:
         "figures/{name}.pdf",
-        report(
-            "figures/{name}.png",
-            caption="../report/figure.rst",
-            category="Figures",
-            labels={"experiment": "{name}"},
-        ),
+        captioned("figures/{name}.png", "figure", "Figures", figure="{name}"),
     log:
         "logs/matplotlib/{name}.log",
     wildcard_constraints:
         name=one_of(FIGURES),
+    localrule: True
     threads: 1
     resources:
         mem_mb=500,
@@ -43,6 +39,7 @@ rule pgfplots_figure:
         "logs/pgfplots/{name}.log",
     wildcard_constraints:
         name=one_of(FIGURES),
+    localrule: True
     threads: 1
     resources:
         mem_mb=500,
@@ -54,11 +51,15 @@ rule pgfplots_figure:
         "{RUN}/pgfplots.py {output:q} {params.title:q} {input:q} > {log:q} 2>&1"
 
 
+# The figure of a new ensemble belongs to that target alone.
+USUAL_FIGURES = [name for name in catalog.FIGURES if name not in ("ensemble", "spread")]
+
+
 rule figures:
     input:
-        expand(rules.matplotlib_figure.output, name=catalog.TABLES),
+        expand(rules.matplotlib_figure.output, name=USUAL_FIGURES),
 
 
 rule pgfplots:
     input:
-        expand(rules.pgfplots_figure.output, name=catalog.TABLES),
+        expand(rules.pgfplots_figure.output, name=USUAL_FIGURES),

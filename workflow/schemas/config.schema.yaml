@@ -56,6 +56,41 @@ properties:
       unconstrained_backend: {enum: [dedicated, pcg]}
       constrained_backend: {enum: [dedicated, scs]}
 
+  constraint_effect:
+    type: object
+    additionalProperties: false
+    properties:
+      title: *title
+
+  error_bounds:
+    type: object
+    additionalProperties: false
+    properties:
+      <<: *experiment
+      n: *size
+      lambda_min: *positive
+      lambda_max: *positive
+      mu_min: *positive
+      mu_max: *positive
+
+  theory:
+    type: object
+    additionalProperties: false
+    properties:
+      trials: *count
+      seed: *natural
+
+  ensemble:
+    type: object
+    additionalProperties: false
+    properties:
+      title: *title
+      seeds: *count
+      draws:
+        <<: *choices
+        items: {enum: [normal, uniform]}
+      source: {enum: [stored, fresh]}
+
   scs_check:
     type: object
     additionalProperties: false

@@ -3,7 +3,8 @@ from pathlib import Path
 
 from mateq.replication import catalog, matrices, results, script
 
-name, text, path, directory = script.arguments()
+name, text, directory, *paths = script.arguments()
 settings = json.loads(text)
-outcome = catalog.experiment(name).run(matrices.load(path), settings)
+given = {key: M for path in paths for key, M in matrices.load(path).items()}
+outcome = catalog.experiment(name).run(given, settings)
 results.save(Path(directory), name, settings, outcome)

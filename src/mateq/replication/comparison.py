@@ -66,7 +66,8 @@ def _table(directory: Path, reference: Path, file: str) -> Finding:
             ours, theirs = _paired_intervals(directory, reference, file)
         else:
             _require_columns(ours, theirs)
-            _require_steps(ours["k"], theirs["k"])
+            key = next(iter(ours))
+            _require_rows(key, ours[key], theirs[key])
     except (InputError, _Mismatch) as error:
         return Finding(file, Status.FAILED, str(error))
     return _worst_deviation(file, ours, theirs)
@@ -88,11 +89,11 @@ def _require_columns(ours: Table, theirs: Table) -> None:
         raise _Mismatch(f"the columns are {' '.join(ours)}, not {' '.join(theirs)}")
 
 
-def _require_steps(ours: Iterable[float], theirs: Iterable[float]) -> None:
+def _require_rows(key: str, ours: Iterable[Any], theirs: Iterable[Any]) -> None:
     ours, theirs = list(ours), list(theirs)
-    for fault, steps in [("missing", {*theirs} - {*ours}), ("extra", {*ours} - {*theirs})]:
-        if steps:
-            raise _Mismatch(f"{len(steps)} {fault} row(s), the first at k = {min(steps):g}")
+    for fault, rows in [("missing", {*theirs} - {*ours}), ("extra", {*ours} - {*theirs})]:
+        if rows:
+            raise _Mismatch(f"{len(rows)} {fault} row(s), the first at {key} = {_shown(min(rows))}")
     if ours != theirs:
         raise _Mismatch("rows are repeated or out of order")
 
@@ -109,7 +110,7 @@ def _paired_intervals(directory: Path, reference: Path, file: str) -> tuple[Tabl
     for table, other in [(ours, theirs), (theirs, ours)]:
         steps -= set(table["x"][table["high"] < table["floor"]]) - set(other["x"])
     ours, theirs = (_select(table, np.isin(table["x"], list(steps))) for table in (ours, theirs))
-    _require_steps(ours["x"], theirs["x"])
+    _require_rows("k", ours["x"], theirs["x"])
     return ours, theirs
 
 
@@ -134,7 +135,8 @@ def _select(table: Table, rows: Any) -> Table:
 
 def _worst_deviation(file: str, ours: Table, theirs: Table) -> Finding:
     """The entry that uses the largest share of its tolerance."""
-    steps = next(iter(ours.values()))
+    key, steps = next(iter(ours.items()))
+    key = "k" if key == "x" else key
     worst, detail = 0.0, "no deviation"
     for column in ours if steps.size else ():
         deviation, allowed = TOLERANCES[column].measure(column, ours, theirs)
@@ -144,8 +146,8 @@ def _worst_deviation(file: str, ours: Table, theirs: Table) -> Finding:
         if shares[row] > worst:
             worst = shares[row]
             detail = (
-                f"{column} at k = {steps[row]:g} is {_shown(ours[column][row])} against "
-                f"{_shown(theirs[column][row])}: off by {deviation[row]:.1e}, "
+                f"{column} at {key} = {_shown(steps[row])} is {_shown(ours[column][row])} "
+                f"against {_shown(theirs[column][row])}: off by {deviation[row]:.1e}, "
                 f"with {allowed[row]:.1e} allowed"
             )
     return Finding(file, Status.PASSED if worst <= 1 else Status.FAILED, detail)

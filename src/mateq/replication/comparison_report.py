@@ -32,19 +32,19 @@ def markdown(findings: Sequence[Finding]) -> str:
         f"Verdict: {_overall(findings)}",
         "The references come from this project's own code, not from the paper's authors. Tables "
         "made with other settings than theirs are not comparable, and neither pass nor fail.",
-        _table(("Table", "Result", "Entry that uses most of its tolerance"), outcomes),
+        table(("Table", "Result", "Entry that uses most of its tolerance"), outcomes),
         "## Tolerances",
-        _table(("Columns", "Tolerance", "Why"), rules),
+        table(("Columns", "Tolerance", "Why"), rules),
     ]
     return "\n\n".join(blocks) + "\n"
 
 
+def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    return "\n".join(f"| {' | '.join(row)} |" for row in [header, ["---"] * len(header), *rows])
+
+
 def _overall(findings: Sequence[Finding]) -> Status:
     return min((finding.status for finding in findings), key=list(Status).index)
-
-
-def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    return "\n".join(f"| {' | '.join(row)} |" for row in [header, ["---"] * len(header), *rows])
 
 
 def _literal(text: str) -> str:

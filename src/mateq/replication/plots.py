@@ -1,4 +1,4 @@
-"""The paper's four figures in Matplotlib, drawn from the result tables alone."""
+"""The figures in Matplotlib, drawn from the result tables alone."""
 
 from __future__ import annotations
 
@@ -26,6 +26,20 @@ _INTERVALS: list[dict[str, Any]] = [
     {"color": RED, "linestyle": ":"},
     {"color": BLUE, "linestyle": "-"},
     {"color": "black", "linestyle": "--"},
+]
+_REMEDIES: dict[str, dict[str, Any]] = {
+    "constrained": {"color": RED, "marker": "+"},
+    "clipped": {"color": "black", "marker": "."},
+}
+_NEGLIGIBLE = {"excess": 1e-9, "distance": 1e-15, "error": 0.0}
+#: For each panel of spread.dat: what is counted, and what the paper's number is.
+_HISTOGRAMS = [
+    ("Example 4.1: Galerkin steps", "predicted"),
+    ("Example 4.1: CG steps", "predicted"),
+    ("Example 4.2: CG steps", "paper"),
+    ("Example 5.1: steps", "paper"),
+    ("Example 5.1: most nonnegative eigenvalues", "paper"),
+    ("Example 5.1: first step that has one", "paper"),
 ]
 
 _ENERGY_ERROR = r"Relative error ($\mathcal{S}$-norm)"
@@ -115,9 +129,64 @@ def _constrained_pg(figure: Figure, tables: Tables) -> None:
     right.legend(loc="lower left")
 
 
+def _constraint_effect(figure: Figure, tables: Tables) -> None:
+    residuals, distances, errors = panels(
+        figure,
+        "Residual over the unconstrained one, less 1",
+        r"Distance to the unconstrained $X_k$, over $\|X\|_F$",
+        "Relative error (Frobenius norm)",
+    )
+    figure.set_figwidth(12)
+    table = tables["pg_solutions.dat"]
+    k = table["k"]
+    errors.plot(k, table["error_unconstrained"], label="unconstrained", **CG)
+    for axes, quantity in [(residuals, "excess"), (distances, "distance"), (errors, "error")]:
+        for remedy, style in _REMEDIES.items():
+            column = table[f"{quantity}_{remedy}"]
+            # Where the unconstrained Y is feasible there is no difference to show.
+            shown = np.where(column > _NEGLIGIBLE[quantity], column, np.nan)
+            axes.plot(k, shown, label=remedy, markersize=4, linewidth=1, **style)
+    errors.plot(k, table["error_best"], "--", color=GREY, label="best in the space")
+    for axes in (residuals, distances, errors):
+        axes.legend(loc="upper right")
+
+
+def _error_bounds(figure: Figure, tables: Tables) -> None:
+    equations = {"lyapunov": "Proposition 3.1", "sylvester": "Proposition 3.2"}
+    row = panels(figure, *(f"Absolute error, {name.title()} equation" for name in equations))
+    for axes, (name, proposition) in zip(row, equations.items(), strict=True):
+        table = tables[f"bound_{name}.dat"]
+        axes.plot(table["k"], table["bound"], "k--", label=f"bound of {proposition}")
+        axes.plot(table["k"], table["frobenius"], label="Frobenius norm", **GALERKIN)
+        axes.plot(table["k"], table["spectral"], "+", color=BLUE, markersize=4, label="2-norm")
+        axes.legend(loc="upper right")
+
+
+def _spread(figure: Figure, tables: Tables) -> None:
+    figure.set_size_inches(12, 6.4)
+    grid = figure.subplots(2, 3).flat
+    for panel, (axes, (label, marked)) in enumerate(zip(grid, _HISTOGRAMS, strict=True), start=1):
+        rows = tables["spread.dat"]["panel"] == panel
+        table = {name: column[rows] for name, column in tables["spread.dat"].items()}
+        value, normal, absent = table["value"], table["normal"], table["absent"][0]
+        axes.bar(value, normal, color=BLUE, label="normal")
+        axes.bar(value, table["uniform"], bottom=normal, color=RED, label="uniform")
+        for printed in value[table["paper"] == 1]:
+            axes.axvline(printed, color="black", linestyle="--", label=f"{marked}: {printed:.0f}")
+        axes.set(xlabel=label + (f" (none in {absent:.0f} runs)" if absent else ""), ylabel="Runs")
+        axes.set_ylim(0, 1.5 * max((normal + table["uniform"]).max(), 1))
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+        axes.legend(loc="best", fontsize="small")
+
+
 _FIGURES: dict[str, Callable[[Figure, Tables], None]] = {
     "stochastic_diffusion": _stochastic_diffusion,
     "galerkin_vs_cg": _galerkin_vs_cg,
     "ritz_values": _ritz_values,
     "constrained_pg": _constrained_pg,
+    "constraint_effect": _constraint_effect,
+    "error_bounds": _error_bounds,
+    "spread": _spread,
+    "ensemble": _spread,
 }

@@ -28,7 +28,9 @@ def save(directory: Path, name: str, settings: dict[str, Any], outcome: Outcome)
 
 
 def load_tables(directory: Path, name: str) -> dict[str, tables.Table]:
-    return {file: tables.read(directory / file) for file in catalog.TABLES[name]}
+    """Those of an experiment or a figure, by their bare file names."""
+    files = (catalog.FIGURES | catalog.TABLES)[name]
+    return {Path(file).name: tables.read(directory / file) for file in files}
 
 
 def load_record(directory: Path, name: str) -> dict[str, Any]:

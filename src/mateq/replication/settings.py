@@ -44,6 +44,11 @@ def of_matrices(block: Settings) -> Settings:
     return {key: value for key, value in of_tables(block).items() if key not in _SOLVER_KEYS}
 
 
+def of_ensemble(block: Settings) -> Settings:
+    """The settings of an example that all its runs in the ensemble share."""
+    return {key: value for key, value in of_tables(block).items() if key not in ("seed", "draw")}
+
+
 def _switched_on(problems: Any) -> Any:
     """Settings are merged, so null is the way to take a problem out, or all of them."""
     if isinstance(problems, dict):
@@ -97,5 +102,6 @@ def _spectrum_faults(config: Settings) -> Iterator[str]:
     for name, block in config.items():
         if name == "problems":
             continue
-        if "lambda_max" in block and block["lambda_max"] <= block["lambda_min"]:
-            yield f"{name}.lambda_max: must be above lambda_min, which is {block['lambda_min']}"
+        for low, high in [("lambda_min", "lambda_max"), ("mu_min", "mu_max")]:
+            if high in block and block[high] <= block[low]:
+                yield f"{name}.{high}: must be above {low}, which is {block[low]}"

@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 from mateq._atomic import write_text
 from mateq.errors import InputError
 
-#: Columns by name, in order. The first one is the step.
+#: Columns by name, in order. The first one tells the rows apart, and is mostly the step.
 Table = dict[str, NDArray[Any]]
 
-_TEXT_COLUMNS = {"class"}
+_TEXT_COLUMNS = {"class", "name", "draw"}
 
 
 def from_rows(header: str, rows: Iterable[Sequence[Any]]) -> Table:

@@ -1,4 +1,4 @@
-"""pgfplots figures: text made safe for TeX, and one picture compiled to a PDF of its own size."""
+"""Text made safe for TeX, and the figures and the report compiled by pdflatex."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ import shutil
 import subprocess
 import tempfile
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from mateq._atomic import replacing
@@ -32,33 +32,42 @@ def escape(text: str) -> str:
 
 
 def compile_figure(output: Path, title: str, picture: Path, others: Iterable[Path]) -> None:
-    """Compile `picture`. `others` are figure.tex, its style file and the tables to be read.
+    """Compile `picture`. `others` are figure.tex, its style file and the tables to be read."""
+    files = {path.name: path.read_bytes() for path in others}
+    files |= {"picture.tex": picture.read_bytes(), "title.tex": escape(title).encode()}
+    _compile(output, "figure", files, picture.name, passes=1)
 
-    TeX sees copies in a scratch folder, so no path with a space or an accent reaches it.
-    """
+
+def compile_document(output: Path, source: Path, others: Iterable[Path]) -> None:
+    """Compile `source`, which reads `others` by their bare names, with its cross-references."""
+    files = {path.name: path.read_bytes() for path in [source, *others]}
+    _compile(output, source.stem, files, source.name, passes=2)
+
+
+def _compile(output: Path, job: str, files: Mapping[str, bytes], label: str, passes: int) -> None:
+    """TeX sees copies in a scratch folder, so no path with a space or an accent reaches it."""
     if shutil.which("pdflatex") is None:
         raise JobFailed(f"pdflatex is not on the PATH: {_HOW_TO_INSTALL}")
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
-        shutil.copyfile(picture, scratch / "picture.tex")
-        for path in others:
-            shutil.copyfile(path, scratch / path.name)
-        (scratch / "title.tex").write_text(escape(title), encoding="utf-8")
-        process = subprocess.run(
-            ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "figure.tex"],
-            cwd=scratch,
-            # With a fixed date, equal tables give equal files.
-            env={"SOURCE_DATE_EPOCH": "0", **os.environ},
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-            encoding="utf-8",
-            errors="replace",
-        )
-        if process.returncode:
-            ending = "\n".join(process.stdout.splitlines()[-20:])
-            raise JobFailed(
-                f"pdflatex failed on {picture.name}:\n{ending}\n"
-                f"If a package is missing, {_HOW_TO_INSTALL}."
+        for file, content in files.items():
+            (scratch / file).write_bytes(content)
+        for _ in range(passes):
+            process = subprocess.run(
+                ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", f"{job}.tex"],
+                cwd=scratch,
+                # With a fixed date, equal tables give equal files.
+                env={"SOURCE_DATE_EPOCH": "0", **os.environ},
+                stdin=subprocess.DEVNULL,
+                capture_output=True,
+                encoding="utf-8",
+                errors="replace",
             )
+            if process.returncode:
+                ending = "\n".join(process.stdout.splitlines()[-20:])
+                raise JobFailed(
+                    f"pdflatex failed on {label}:\n{ending}\n"
+                    f"If a package is missing, {_HOW_TO_INSTALL}."
+                )
         with replacing(output) as stream:
-            stream.write((scratch / "figure.pdf").read_bytes())
+            stream.write((scratch / f"{job}.pdf").read_bytes())

@@ -70,6 +70,8 @@ _ITERATED = _close(
 )
 _OPTIMAL = _close(3e-4, "The constrained optimum is only located to a gap of 1e-4.", atol=1e-11)
 _RECOMPUTED = _close(1e-3, "The gap, and the rounding of A·V for a large ‖A‖.", atol=1e-11)
+_AGAINST_EXACT = _close(1e-4, "The exact X of Example 5.1 is known to 1e-10.", atol=5e-10)
+_EXCESS = _close(1e-3, "A ratio of two residuals less one, so the gap is absolute.", atol=3e-4)
 _DERIVED = Tolerance("y ± err = [low, high]", "Derived from the same row.", _interval)
 _RITZ_COLUMNS = (
     f"{matrix}_{end}" for matrix in ("galerkin", "cg", "A", "kronecker") for end in ("min", "max")
@@ -77,10 +79,10 @@ _RITZ_COLUMNS = (
 
 #: By column name, which means the same in every table.
 TOLERANCES = {
-    **dict.fromkeys(("k", "x", "dim", "class"), _EQUAL),
-    **dict.fromkeys(("error", "unconstrained"), _ITERATED),
+    **dict.fromkeys(("k", "x", "dim", "class", "name", "trial"), _EQUAL),
+    **dict.fromkeys(("error", "unconstrained", "spectral", "frobenius"), _ITERATED),
     **dict.fromkeys(("bound", *_RITZ_COLUMNS), _SPECTRAL),
-    **dict.fromkeys(("constrained", "lower_bound"), _OPTIMAL),
+    **dict.fromkeys(("constrained", "lower_bound", "lmi"), _OPTIMAL),
     **dict.fromkeys(("true_unconstrained", "true_constrained"), _RECOMPUTED),
     "max_eig_constrained": Tolerance(
         "at most 100 floors", "Y ⪯ 0 holds to rounding; the gap leaves the rest open.", _nonpositive
@@ -101,4 +103,14 @@ TOLERANCES = {
         "within half of it, plus 2", "Eigenvalues near the floor cross it.", _undecided
     ),
     **dict.fromkeys(("y", "err"), _DERIVED),
+    "value": _close(1e-4, "A ratio of errors, or a defect that is all rounding.", atol=1e-9),
+    **dict.fromkeys(("error_unconstrained", "error_clipped", "error_best"), _AGAINST_EXACT),
+    **dict.fromkeys(("excess_constrained", "excess_clipped"), _EXCESS),
+    "distance_clipped": _close(1e-3, "Eigenvalues of Y, each known to ε‖Y‖.", atol=1e-14),
+    "distance_constrained": _close(
+        0.2, "A gap of 1e-4 in the residual locates Y only to its square root.", atol=1e-14
+    ),
+    "error_constrained": _close(
+        5e-3, "What the gap leaves open of Y is a small part of the error.", atol=5e-10
+    ),
 }

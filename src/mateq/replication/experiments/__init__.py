@@ -1,3 +1,3 @@
-"""One module per example: `generate(settings)` makes its matrices, `run(matrices, settings)` its
-tables. Neither touches a file.
+"""One module per experiment: `run(matrices, settings)` makes its tables, and `generate(settings)`
+its matrices if it is among `catalog.SOURCES`. Neither touches a file.
 """

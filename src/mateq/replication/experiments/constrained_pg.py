@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,8 @@ from mateq.replication.experiments._lyapunov import random_problem
 from mateq.replication.experiments._stopping import until_converged
 from mateq.replication.matrices import Matrices
 from mateq.replication.results import Outcome
+
+Pair = tuple[mateq.Solution, mateq.Solution]
 
 _INTERVAL_HEADER = "x y err class low high count floor undecided"
 _RESIDUAL_HEADER = (
@@ -28,19 +31,43 @@ def generate(settings: dict[str, Any]) -> Matrices:
 
 def run(matrices: Matrices, settings: dict[str, Any]) -> Outcome:
     eq = mateq.Lyapunov(matrices["A"], matrices["b"])
-    pairs = zip(
-        mateq.iterate(eq, "minres", "polynomial", backend=_backend(settings, "unconstrained")),
-        mateq.iterate(eq, "minres-nsd", "polynomial", backend=_backend(settings, "constrained")),
-        strict=True,
-    )
-    history = until_converged(
+    return _outcome(eq, history(eq, settings), settings)
+
+
+def run_to_unconstrained_stop(matrices: Matrices, settings: dict[str, Any]) -> Outcome:
+    """As `run`, with no constrained solve after the unconstrained method's last step.
+
+    That is all the claims need. There is none at all if that method does not converge.
+    """
+    eq = mateq.Lyapunov(matrices["A"], matrices["b"])
+    free, constrained = _iterates(eq, settings)
+    steps = until_converged("Petrov-Galerkin", free, lambda sol: sol.residual, settings)
+    return _outcome(eq, zip([sol for sol, _ in steps], constrained, strict=False), settings)
+
+
+def history(eq: mateq.Lyapunov, settings: dict[str, Any]) -> Iterator[Pair]:
+    """The unconstrained and the constrained solution at each step, until both have converged."""
+    pairs = zip(*_iterates(eq, settings), strict=True)
+    steps = until_converged(
         "Petrov-Galerkin", pairs, lambda pair: max(sol.residual for sol in pair), settings
     )
+    return (pair for pair, _ in steps)
 
+
+def _iterates(
+    eq: mateq.Lyapunov, settings: dict[str, Any]
+) -> tuple[Iterator[mateq.Solution], Iterator[mateq.Solution]]:
+    return (
+        mateq.iterate(eq, "minres", "polynomial", backend=_backend(settings, "unconstrained")),
+        mateq.iterate(eq, "minres-nsd", "polynomial", backend=_backend(settings, "constrained")),
+    )
+
+
+def _outcome(eq: mateq.Lyapunov, pairs: Iterable[Pair], settings: dict[str, Any]) -> Outcome:
     residual_rows = []
     interval_rows: dict[str, list[tuple[Any, ...]]] = {file: [] for file in catalog.INTERVAL_TABLES}
     counts = []
-    for (free, constrained), _ in history:
+    for free, constrained in pairs:
         values = _eigenvalues(free)
         floor = EPS * np.abs(values).max()
         residual_rows.append(_residual_row(eq, free, constrained, floor))
@@ -58,7 +85,7 @@ def run(matrices: Matrices, settings: dict[str, Any]) -> Outcome:
         {**intervals, "pg_residuals.dat": residuals},
         {
             "unconstrained_steps": steps,
-            "constrained_steps": len(counts),
+            "constrained_steps": len(counts) if constrained.residual < settings["tol"] else None,
             "first_indefinite_step": next((k for k, c in enumerate(counts, 1) if c), None),
             "final_count": counts[steps - 1],
         },

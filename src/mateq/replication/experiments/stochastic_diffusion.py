@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+from scipy.sparse.linalg import LinearOperator, eigsh, norm
 
 import mateq
 from mateq import gallery, kronecker
@@ -49,5 +50,20 @@ def run(matrices: Matrices, settings: dict[str, Any]) -> Outcome:
             "rhs_rank": int(np.linalg.matrix_rank(eq.F1 @ eq.F2.T)),
             "solution_norm": size,
             "steps": len(rows),
+            "asymmetry": max(norm(M - M.T) / norm(M) for M in As + Bs),
+            "indefinite_matrices": sum(map(_is_indefinite, As + Bs)),
+            "least_eigenvalue": _least_eigenvalue(eq),
         },
     )
+
+
+def _is_indefinite(M: Any) -> bool:
+    values = np.linalg.eigvalsh(M.toarray())
+    return bool(min(-values[0], values[-1]) > 1e-8 * np.abs(values).max())
+
+
+def _least_eigenvalue(eq: mateq.Multiterm) -> float:
+    size = eq.shape[0] * eq.shape[1]
+    S = LinearOperator((size, size), lambda x: eq.apply(x.reshape(eq.shape)).ravel(), dtype=float)
+    start = np.random.default_rng(0).standard_normal(size)
+    return float(eigsh(S, 1, which="SA", v0=start, tol=1e-8, return_eigenvectors=False)[0])

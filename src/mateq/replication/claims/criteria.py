@@ -1,0 +1,90 @@
+"""The terms in which a claim is stated. A criterion prints itself, so words and test agree."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from mateq.replication.claims.notation import number
+
+#: What rounding may add to a relative defect. The trials have condition numbers up to 1e4.
+ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class Condition:
+    """A measure, named "experiment.name", lies between `low` and `high`."""
+
+    measure: str
+    low: float
+    high: float
+    #: The condition in words.
+    text: str
+    #: The number in the paper that the measure should equal, if there is one.
+    printed: float | None = None
+
+    def holds(self, values: Mapping[str, float]) -> bool:
+        return bool(self.low <= values.get(self.measure, math.nan) <= self.high)
+
+    def shown(self, value: float) -> str:
+        """The value, with the digits that it takes to see on which side of a limit it is."""
+        return number(value, apart_from=(self.low, self.high))
+
+
+def equals(measure: str, printed: float, label: str, rtol: float = 0.0) -> Condition:
+    margin = f" to ${number(rtol)}$ relative" if rtol else ""
+    text = f"{label} $= {number(printed)}${margin}"
+    return Condition(measure, printed * (1 - rtol), printed * (1 + rtol), text, printed)
+
+
+def at_most(measure: str, limit: float, label: str) -> Condition:
+    return Condition(measure, -math.inf, limit, f"{label} $≤ {number(limit)}$")
+
+
+def at_least(measure: str, limit: float, label: str) -> Condition:
+    return Condition(measure, limit, math.inf, f"{label} $≥ {number(limit)}$")
+
+
+def between(measure: str, low: float, high: float, label: str) -> Condition:
+    return Condition(measure, low, high, f"{label} in $[{number(low)}, {number(high)}]$")
+
+
+def vanishes(measure: str, label: str = "relative defect") -> Condition:
+    return at_most(measure, ROUNDING, label)
+
+
+def bounded(measure: str, label: str = "error/bound") -> Condition:
+    """The small side of an inequality over its large side. Equality may be attained."""
+    return Condition(measure, 0.0, 1 + ROUNDING, f"{label} $≤ 1$")
+
+
+class Scope(Enum):
+    """What a statement is about."""
+
+    #: All problems of a class, so that one case refutes it, whatever the settings.
+    GENERAL = auto()
+    #: An example with the paper's settings, whatever the random numbers.
+    EXAMPLE = auto()
+    #: The authors' own random draw of an example, which is not published.
+    DRAW = auto()
+
+
+@dataclass(frozen=True)
+class Claim:
+    key: str
+    where: str
+    statement: str
+    #: The paper's value, or its word for it.
+    paper: str
+    #: All must hold. The value of each measure is the worst over its steps and trials.
+    conditions: tuple[Condition, ...]
+    scope: Scope = Scope.GENERAL
+
+    @property
+    def experiments(self) -> list[str]:
+        return list(dict.fromkeys(c.measure.split(".")[0] for c in self.conditions))
+
+    def holds(self, values: Mapping[str, float]) -> bool:
+        return all(condition.holds(values) for condition in self.conditions)
