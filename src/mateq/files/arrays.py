@@ -76,6 +76,10 @@ def matrix(node: Node, name: str) -> Matrix:
         raise InputError(f"{name} is a {dimensions(node.shape)} array, not a matrix")
     if sp.issparse(node):
         return _compressed(node, name)
+    if node.dtype.kind == "f" and node.ndim and not np.isfinite(node).all():
+        place = np.unravel_index(np.argmin(np.isfinite(node)), node.shape)
+        row_and_column = ", ".join(str(index + 1) for index in place)
+        raise InputError(f"{name} contains NaN or Inf, first in entry ({row_and_column})")
     return _checks.real_values(node if node.ndim else node.reshape(1, 1), name)
 
 

@@ -11,7 +11,8 @@ from mateq._linalg import Array, Matrix
 from mateq.errors import InputError
 from mateq.files import arrays, text
 
-BANNER = re.compile(r"^[ \t]*%+[ \t]*matrix ?market[ \t]+(?:matrix|vector)\b", re.I | re.M)
+#: Wide on purpose: with its banner missed, a file would pass for a table of three columns.
+BANNER = re.compile(r"%[%\s]*matrix\s?market\s+(?:matrix|vector)\b", re.I)
 
 _VALUES_PER_ENTRY = {"real": 1, "double": 1, "integer": 1, "unsigned-integer": 1}
 _VALUES_PER_ENTRY |= {"complex": 2, "pattern": 0}
@@ -21,7 +22,7 @@ _MIRROR = {"general": 0, "symmetric": 1, "hermitian": 1, "skew-symmetric": -1}
 
 def read(lines: text.Lines) -> Matrix:
     lines = iter(lines)
-    banner = next(line for _, line in lines if BANNER.match(line))
+    banner = next(line for _, line in lines if BANNER.search(line))
     sparse, per_entry, mirror = _kind(banner)
     body = (line for line in lines if line[1].lstrip()[:1] not in "%\x1a")
     rows, columns, *entries = _sizes(next(body, None), 3 if sparse else 2)
@@ -47,7 +48,7 @@ def read(lines: text.Lines) -> Matrix:
 
 
 def _kind(banner: str) -> tuple[bool, int, int]:
-    match BANNER.sub("", banner).lower().split():
+    match BANNER.split(banner)[1].lower().split():
         case ["coordinate" | "array" as layout, field, symmetry] if (
             field in _VALUES_PER_ENTRY
             and symmetry in _MIRROR

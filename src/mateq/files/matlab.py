@@ -77,7 +77,7 @@ def _v5_entry(header: bytes, preview: bytes, remaining: int) -> tuple[int, Any]:
         if length > remaining:
             return length, ("", (), "")
         if isinstance(error, TypeError) and "NoneType" in str(error):  # a classdef has no shape
-            return length, ("an unnamed object", (), "opaque")
+            return length, ("?", (), "opaque")
         raise
 
 

@@ -71,5 +71,5 @@ def select(root: Node, name: str | None, role: str | None = None) -> tuple[Node,
 def converted(node: Node, label: str) -> Matrix | list[Matrix]:
     """A checked matrix, or a list of them from a cell array."""
     if not isinstance(node, list):
-        return arrays.matrix(node, label or "the content")
+        return arrays.matrix(node, label or "the matrix")
     return [arrays.matrix(tree.loaded(cell), f"{label}{{{j}}}") for j, cell in enumerate(node, 1)]

@@ -26,10 +26,14 @@ class _Reader:
         self._lines = iter(lines)
         self.number = 0
         self.line: str | None = None
+        self._by_octave = False
         self.advance()
+        self._by_octave = (self.line or "").startswith("# Created by Octave")
 
     def advance(self) -> None:
         self.number, self.line = next(self._lines, (self.number, None))
+        if self._by_octave and self.line and not self.line.endswith("\n"):
+            raise InputError(f"the file is truncated: it ends within line {self.number}")
 
     def keywords(self) -> dict[str, str]:
         """The `# key: value` lines that come next, up to the name of another variable."""
@@ -67,12 +71,12 @@ class _Reader:
 
 def read(lines: text.Lines) -> dict[str, Node]:
     reader, variables = _Reader(lines), dict[str, Node]()
-    while (name := reader.name()) is not None:
-        try:
+    try:
+        while (name := reader.name()) is not None:
             variables[name] = _value(reader)
-        except InputError as error:
-            complete = ", ".join(variables) or "none"
-            raise InputError(f"in {name}, {error} (complete variables: {complete})") from None
+    except InputError as error:
+        complete = ", ".join(variables) or "none"
+        raise InputError(f"{error} (complete variables: {complete})") from None
     return variables
 
 

@@ -36,7 +36,7 @@ class Foreign:
     what: str
 
 
-OBJECT = Foreign("an object or a function; save plain matrices, as from [A,B,C,D,E] = dssdata(sys)")
+OBJECT = Foreign("an object or function, which cannot be read; dssdata(sys) gives plain matrices")
 
 
 def loaded(node: Node) -> Node:
@@ -60,7 +60,7 @@ def structs(node: Node, prefix: str = "") -> Iterator[tuple[str, dict[str, Node]
 def inventory(node: Node, prefix: str = "") -> str:
     """The end of a message that lists the variables."""
     names = [
-        start + key
+        start + key + (f" ({OBJECT.what})" if child is OBJECT else "")
         for start, fields in structs(node, prefix)
         for key, child in fields.items()
         if not fields_of(child)

@@ -14,7 +14,8 @@ SAMPLE = 50
 
 #: What spreadsheets and programs put in the place of a number.
 _NO_VALUE = r"#[\w/]+[!?]|#N/?[AV]\b|(?:n/?a|null|none|missing|true|false|wahr|falsch)\b(?![ -]\w)"
-_EMPTY = re.compile(r'[\s,;|"\x1a\ufeff]*$|[\s|:+]*[-=_]{3}[-=_\s|:+]*$')
+#: A lone "" is no empty line, but how the missing value of a single column is written.
+_EMPTY = re.compile(r'(?!""$)[\s,;|"\x1a\ufeff]*$|```|[\s|:+]*[-=_]{3}[-=_\s|:+]*$')
 _COMMENT = re.compile(rf"\s*(?!{_NO_VALUE})(?:[#%]|//)", re.I)
 _WORD = re.compile(rf"(?!{_NO_VALUE})(?:[^\W\d]|#$|[^-+.\d]*[^\W\d]{{2}}|.*\s[^\W\d]{{2}})", re.I)
 _DECLARATION = re.compile(r'"?sep=([,;|\t ])"?[,;]*$', re.I)

@@ -30,12 +30,18 @@ def refuse_header(values: Array, sample: list[list[str]], line: int, above: int)
     stands_out = not any(integers)
     if stands_out and values[0].tolist() == [rows - 1, width][:width]:
         role = "give the size"
+    elif width == 3 and rows > 2 and values[0, 2] == rows - 1 and _are_indices(values[:, :2]):
+        role = "begin a Matrix Market file that has lost its banner"
     elif counts(first) and _may_number_columns(values, stands_out, not all(integers)):
         role = "number the columns"
     else:
         return
     readings = {f"header={above + 1}": "to leave it out", f"header={above}": "to keep it"}
     raise ambiguous(f"line {line} ({_shown(first)}) may {role} or be the first row", readings)
+
+
+def _are_indices(pairs: Array) -> bool:
+    return bool(np.all((pairs >= 1) & (pairs <= pairs[0]) & (pairs == np.floor(pairs))))
 
 
 def _may_number_columns(values: Array, stands_out: bool, has_fractions: bool) -> bool:

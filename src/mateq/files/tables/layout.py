@@ -56,7 +56,10 @@ def find(lines: list[tuple[int, str]], separator: str, options: Options) -> Fram
     tail = [row for row in tail if row and notation.is_number(row[-1])]
     if not tail:
         number, line = lines[-1]
-        raise InputError(f"this is no table of numbers: line {number} reads {line[:60]!r}")
+        raise InputError(
+            f"line {number} ends in {line[-40:]!r}, not in a number; "
+            "a table may have text above and to the left of its numbers only"
+        )
     margin = 0 if options.index is not None else min(_leading(row, "".__eq__) for row in tail)
     labels = options.index
     if labels is None:
@@ -71,6 +74,13 @@ def find(lines: list[tuple[int, str]], separator: str, options: Options) -> Fram
         raise InputError("the file holds no line of numbers only")
     names = cells.split(lines[header - 1][1], separator)[margin:] if header else []
     width = len(cells.split(lines[header][1], separator)) - margin - labels
+    end = margin + labels + width
+    unfilled = separator != " " and end < margin + len(names) <= lines[-1][1].count(separator) + 1
+    if unfilled and options.header is None:
+        raise InputError(
+            f"column {end + 1} has the name {names[end - margin]!r} but no numbers; "
+            f"to go without it, write FILE:header={header}"
+        )
     return Frame(separator, header, margin, labels, width, names, options.index is not None)
 
 
@@ -94,7 +104,9 @@ def _preamble(
             title = 2 * words > len(filled)
         else:
             title = 2 * words >= len(filled) or cells.is_word(filled[0])
-        if title and not (labels and numeric):
+        # In a single column, "about 1.5" is rather a spoilt entry than a title.
+        spoilt = length == 1 and notation.is_number(filled[-1]) and (k or not filled[-1].isdigit())
+        if title and not (labels and numeric) and not spoilt:
             continue
         below = [cells.split(line, separator) for _, line in lines[k + 1 : k + cells.SAMPLE]]
         indexed = labels > 0 or counters.counts([x[margin] for x in below if len(x) > margin])

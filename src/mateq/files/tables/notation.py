@@ -51,21 +51,26 @@ def _check_grouped(number: int, cell: str, mark: str, blanks_may_separate: bool)
 
 
 def _decimal_mark(rows: list[tuple[int, str]], separator: str) -> str:
-    # Semicolons come from the countries where 1.234 may be a thousand and more.
-    if separator != ";" and not any("," in row for _, row in rows):
-        return "."
-    doubt = None
+    """The mark of the first number that can be read in one notation only."""
+    doubt, integers, padded = None, False, False
     for number, row in rows:
-        for cell in row.split("\t") if "," in row or "." in row else ():
+        for cell in row.split("\t"):
+            if "," not in cell and "." not in cell:
+                integers = True
+                continue
             marks = [mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(cell)]
             if len(marks) == 1:
                 return marks[0]
-            if marks and doubt is None and ("," in cell or "." in cell):
-                doubt = number, cell
+            if marks:
+                padded = padded or cell.endswith("0")
+                doubt = doubt or (number, cell)
     if doubt is None:
         return "."
     number, cell = doubt
     mark = "," if "," in cell else "."
+    # 1.250 may be 1250 in a spreadsheet's export, or next to a 3 that is not written 3.000.
+    if mark == "." and not (separator == ";" or (integers and (padded or separator == "\t"))):
+        return "."
     readings = {
         f"decimal={_NAMES[mark]}": f"for {cell.replace(',', '.')}",
         f"decimal={_NAMES[_OTHER[mark]]}": f"for {cell.replace(mark, '')}",

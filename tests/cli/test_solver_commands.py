@@ -1,0 +1,206 @@
+import os
+import re
+import shlex
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+import scipy.io
+import scipy.linalg
+import scipy.sparse as sp
+
+import mateq
+from mateq.cli import main, plot, solve
+from mateq.files import solutions
+
+N = 30
+RNG = np.random.default_rng(0)
+A = sp.diags_array([1.0, -4, 2], offsets=[-1, 0, 1], shape=(N, N)).toarray()
+E = np.eye(N) + 0.2 * np.eye(N, k=1)
+B, C = RNG.normal(size=(N, 2)), RNG.normal(size=(1, N))
+
+
+@pytest.fixture(autouse=True)
+def model(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    scipy.io.savemat("m.mat", {"A": sp.csc_array(A), "B": B, "C": C, "E": E})
+
+
+def run(line):
+    return main(shlex.split(line))
+
+
+def assert_solves(S, F):
+    assert np.linalg.norm(S - F) <= 1.01e-8 * np.linalg.norm(F)
+
+
+def test_lyapunov_finds_the_model_and_says_what_it_did(capsys):
+    assert run("lyapunov m.mat -o new/X.mat") == 0
+    solution = mateq.load("new/X.mat")
+    X = solution.to_dense()
+    assert_solves(A @ X @ E.T + E @ X @ A.T, -B @ B.T)
+    out, err = capsys.readouterr()
+    assert out.startswith("Solving A X E' + E X A' + B B' = 0\n") and "m.mat:E" in out
+    assert re.search(rf"Solved: residual \S+, rank {solution.rank}, \S+ s\n$", out)
+    assert solution.converged and not err
+
+
+def test_transpose_gives_the_observability_gramian(capsys):
+    assert run("lyapunov m.mat --transpose -o X.npz --method minres --space extended") == 0
+    solution = mateq.load("X.npz")
+    X = solution.to_dense()
+    assert_solves(A.T @ X @ E + E.T @ X @ A, -C.T @ C)
+    assert (solution.method, solution.space) == ("minres", "extended")
+    assert "A' X E + E' X A + C' C = 0" in capsys.readouterr().out
+
+
+def test_sylvester_and_multiterm_take_files_of_mixed_formats():
+    G, F2 = -E[:5, :5], RNG.normal(size=(5, 2))
+    scipy.io.mmwrite("G.mtx", sp.coo_array(G))
+    np.savetxt("F2.csv", F2, delimiter=",")
+    np.save("I.npy", np.eye(5))
+    rest = "--F1 m.mat:B --F2 F2.csv -o X.npz"
+    assert run(f"sylvester -A m.mat -B G.mtx {rest}") == 0
+    X = mateq.load("X.npz").to_dense()
+    assert_solves(A @ X + X @ G, B @ F2.T)
+    assert run(f"multiterm -A m.mat -B I.npy -A m.mat:E -B G.mtx {rest}") == 0
+    X = mateq.load("X.npz").to_dense()
+    assert_solves(A @ X + E @ X @ G, B @ F2.T)
+
+
+def test_without_convergence_the_best_solution_is_written_and_marked(capsys):
+    assert run("lyapunov m.mat -o X.npz --max-dim 6 --plot X.svg") == 1
+    solution = mateq.load("X.npz")
+    assert not solution.converged and 1e-8 < solution.residual < 1
+    out, err = capsys.readouterr()
+    assert "Not converged: residual" in out and "max_dim = 6" in err
+    assert "Not converged" in Path("X.svg").read_text()
+
+
+@pytest.mark.parametrize(
+    "options, cause",
+    [
+        ("absent.mat -o X.npz", "cannot read absent.mat"),
+        ("m.mat -B m.mat:Q -o X.npz", "no variable Q; it holds A, B, C, E"),
+        ("m.mat -o X.npz --tol 0", "--tol must be a positive number"),
+        ("m.mat -o X.npz --max-dim 0", "--max-dim must be"),
+        ("m.mat -o X.txt", "must end in .npz or .mat"),
+        ("m.mat -o X.npz --plot X.doc", "must end in .png"),
+        ("m.mat -o folder.mat", "it is a folder"),
+        ("m.mat -o m.mat/X.npz", "is not a folder"),
+        (f"m.mat -o {'X' * 300}.npz", "too long"),
+        ("m.mat -o ./m.mat", "would overwrite the input m.mat"),
+        ("m.mat -o soft.mat", "would overwrite the input m.mat"),
+        ("soft.mat -o m.mat", "would overwrite the input soft.mat"),
+        ("-A m.mat:A -B m.mat:B -o hard.mat", "would overwrite the input m.mat"),
+        ("m.mat -o X.npz --plot soft.png", "would overwrite the input m.mat"),
+        ("m.mat -o X.npz --plot X.png", "the same file as X.npz"),
+    ],
+)
+def test_bad_input_is_one_line_before_the_solve(monkeypatch, capsys, options, cause):
+    monkeypatch.setattr(solve, "solve", lambda *args, **kwargs: pytest.fail("solved"))
+    os.mkdir("folder.mat")
+    os.link("m.mat", "hard.mat")
+    for link, target in [("soft.mat", "m.mat"), ("soft.png", "m.mat"), ("X.png", "X.npz")]:
+        os.symlink(target, link)
+    before = sorted(os.listdir()), Path("m.mat").read_bytes()
+    assert run(f"lyapunov {options}") == 2
+    out, err = capsys.readouterr()
+    assert not out and cause in err and err.count("\n") == 1
+    assert (sorted(os.listdir()), Path("m.mat").read_bytes()) == before
+
+
+@pytest.mark.skipif(os.geteuid() == 0, reason="root may write anywhere")
+@pytest.mark.parametrize("out", ["locked/X.npz", "locked.npz"])
+def test_a_protected_output_is_refused_before_the_solve(capsys, out):
+    os.mkdir("locked", 0o555)
+    Path("locked.npz").touch(0o444)
+    assert run(f"lyapunov m.mat -o {out}") == 2
+    printed, err = capsys.readouterr()
+    assert not printed and f"cannot write {out}" in err
+
+
+def test_a_singular_equation_is_bad_input(capsys):
+    np.savez("s.npz", A=np.diag([1.0, -1]), B=np.ones(2))
+    assert run("lyapunov s.npz -o X.npz") == 2
+    assert "singular" in capsys.readouterr().err and not Path("X.npz").exists()
+
+
+def test_a_solution_that_cannot_be_written_is_kept_elsewhere(monkeypatch, capsys, tmp_path):
+    monkeypatch.setattr(solutions, "_MAT_BYTES", 8)
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    assert run("lyapunov m.mat -o X.mat") == 2
+    spare = re.search("use .npz; the solution is in (.*) instead", capsys.readouterr().err)[1]
+    assert mateq.load(spare).converged and not Path("X.mat").exists()
+
+
+def test_progress_shows_on_a_terminal_and_ctrl_c_leaves_the_old_output():
+    n = 20_000  # far too stiff for the polynomial space to finish
+    T = sp.diags_array([1.0, -2, 1], offsets=[-1, 0, 1], shape=(n, n), format="csc")
+    scipy.io.savemat("m.mat", {"A": T, "B": np.ones(n)})
+    Path("X.npz").write_text("old")
+    screen, terminal = os.openpty()
+    # A shell that runs the tests in the background makes them ignore SIGINT.
+    program = (
+        "import signal, sys; signal.signal(signal.SIGINT, signal.default_int_handler); "
+        "from mateq.cli import main; sys.exit(main())"
+    )
+    options = ["lyapunov", "m.mat", "-o", "X.npz", "--space", "polynomial"]
+    with subprocess.Popen([sys.executable, "-c", program, *options], stderr=terminal) as process:
+        os.close(terminal)
+        shown = b""
+        while b"residual" not in shown:
+            shown += os.read(screen, 1000)
+        process.send_signal(signal.SIGINT)
+        while b"interrupted" not in shown:
+            shown += os.read(screen, 1000)
+    os.close(screen)
+    assert process.returncode == 130 and b"Traceback" not in shown
+    assert re.search(rb"\r  step \d+: residual", shown)
+    assert sorted(os.listdir()) == ["X.npz", "m.mat"] and Path("X.npz").read_text() == "old"
+
+
+def test_the_plot_shows_the_history_and_the_singular_values():
+    solution = mateq.solve(mateq.Sylvester(A, -E, B, B), space="polynomial")
+    convergence, spectrum = plot.draw(solution, 1e-8).axes
+    np.testing.assert_array_equal(convergence.lines[1].get_ydata(), solution.history)
+    expected = scipy.linalg.svdvals(solution.to_dense())[: solution.rank]
+    np.testing.assert_allclose(spectrum.lines[0].get_ydata(), expected, atol=1e-13 * expected[0])
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_zero_solution_is_saved_and_drawn():
+    np.save("zero.npy", np.zeros(N))
+    assert run("lyapunov m.mat -B zero.npy -o X.mat --plot X.png") == 0
+    assert not mateq.load("X.mat").to_dense().any()
+    assert Path("X.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize("command", ["lyapunov", "sylvester", "multiterm"])
+def test_the_examples_in_the_help_are_valid_commands(monkeypatch, capsys, command):
+    with pytest.raises(SystemExit, match="0"):
+        run(f"{command} --help")
+    examples = re.findall(r"^  mateq (.*)", capsys.readouterr().out, re.M)
+    monkeypatch.setattr(solve, "run", lambda args: 0)
+    assert len(examples) > 1 and not any(map(run, examples))
+
+
+@pytest.mark.parametrize("name", ["CDplayer", "building", "heat-cont", "pde"])
+@pytest.mark.parametrize("options, factor", [([], "S"), (["--transpose"], "R")])
+def test_gramians_match_those_of_slicot(benchmark_data, name, options, factor):
+    path = benchmark_data / f"{name}.mat"
+    assert main(["lyapunov", str(path), "-o", "X.mat", *options]) == 0
+    Z = scipy.io.loadmat(path)[factor].toarray()
+    error = np.linalg.norm(mateq.load("X.mat").to_dense() - Z.T @ Z)
+    assert error < 1e-6 * np.linalg.norm(Z.T @ Z)
+
+
+def test_a_model_in_three_matrix_market_files(benchmark_data):
+    files = {role: benchmark_data / f"filter2D.{role}" for role in "ABE"}
+    assert main(["lyapunov", *(f"-{role}{path}" for role, path in files.items()), "-oX.npz"]) == 0
+    X = mateq.load("X.npz")
+    equation = mateq.Lyapunov(*map(scipy.io.mmread, files.values()))
+    assert equation.residual(X.left, X.core, X.right) < 1.01e-8
