@@ -1,0 +1,59 @@
+"""Run benchmarks, and write their tables between the markers in docs/benchmarks.md."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import platform
+import re
+from importlib.metadata import version
+from pathlib import Path
+
+from benchmarks import large, libraries, reduced
+
+PAGE = Path("docs/benchmarks.md")
+GROUPS = {
+    group.__name__: group
+    for group in (
+        reduced.minres,
+        reduced.scaling,
+        large.lyapunov,
+        large.sylvester,
+        large.multiterm,
+        large.million,
+        libraries.libraries,
+    )
+}
+
+
+def machine() -> str:
+    info = Path("/proc/cpuinfo")
+    model = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
+    packages = ", ".join(f"{p} {version(p)}" for p in ("NumPy", "SciPy", "pyMOR", "CVXPY", "SCS"))
+    processor = model[1] if model else platform.machine()
+    return f"{os.cpu_count()} cores of {processor}; Python {platform.python_version()}, {packages}."
+
+
+def publish(name: str, text: str) -> None:
+    start, end = f"<!-- {name} -->\n", f"<!-- end {name} -->"
+    page = PAGE.read_text(encoding="utf-8")
+    page = f"{page[: page.index(start)]}{start}{text}\n{page[page.index(end) :]}"
+    draft = PAGE.with_suffix(".new")
+    draft.write_text(page, encoding="utf-8")
+    draft.replace(PAGE)
+    print(text, flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("groups", nargs="*", help=f"any of {', '.join(GROUPS)} (default: all)")
+    names = parser.parse_args().groups or list(GROUPS)
+    if unknown := set(names) - set(GROUPS):
+        parser.error(f"no such group: {', '.join(sorted(unknown))}")
+    publish("machine", machine())
+    for name in names:
+        publish(name, GROUPS[name]())
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,73 @@
+"""Run one contestant in a process of its own, and measure it."""
+
+from __future__ import annotations
+
+import multiprocessing
+import resource
+import statistics
+import sys
+import time
+from collections.abc import Callable
+from multiprocessing.connection import Connection
+from typing import Any
+
+Result = dict[str, Any]
+#: A short run is repeated, up to this often and within this many seconds.
+REPEATS, BUDGET = 7, 8.0
+
+
+def timed(work: Callable[[], Any]) -> tuple[Any, Result]:
+    """The work's output, its median time, and the peak memory of the process after one run."""
+    times: list[float] = []
+    while len(times) < REPEATS and sum(times) < BUDGET:
+        output = None  # frees the previous one
+        start = time.perf_counter()
+        output = work()
+        times.append(time.perf_counter() - start)
+        if len(times) == 1:
+            peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    gigabytes = peak / (1e9 if sys.platform == "darwin" else 1e9 / 1024)
+    return output, {"seconds": statistics.median(times), "memory": gigabytes}
+
+
+def isolated(
+    job: Callable[..., Result], *arguments: Any, cap: float | None = None
+) -> Result | None:
+    """The job's result, or None if it runs out of memory or takes longer than `cap` seconds."""
+    context = multiprocessing.get_context("spawn")
+    receiver, sender = context.Pipe(duplex=False)
+    process = context.Process(target=_serve, args=(sender, job, arguments))
+    process.start()
+    sender.close()
+    try:
+        result: Result | None = receiver.recv() if receiver.poll(cap) else None
+    except EOFError:
+        process.join()
+        if cap is None or process.exitcode == 1:
+            raise RuntimeError(f"{job.__name__}{arguments} failed") from None
+        result = None
+    finally:
+        process.kill()
+        process.join()
+    print(job.__name__, *arguments, result, flush=True)
+    return result
+
+
+def measured(job: Callable[..., Result], *arguments: Any) -> Result:
+    result = isolated(job, *arguments)
+    assert result is not None
+    return result
+
+
+def _serve(sender: Connection, job: Callable[..., Result], arguments: tuple[Any, ...]) -> None:
+    sender.send(job(*arguments))
+
+
+def table(header: str, rows: list[list[str]]) -> str:
+    """A Markdown table. The header's cells are separated by "|"."""
+    cells = header.split("|")
+    return "\n".join(f"| {' | '.join(row)} |" for row in [cells, ["---"] * len(cells), *rows])
+
+
+def verdict(target: str, met: bool) -> str:
+    return f"{target}: {'met' if met else '**missed**'}"
