@@ -51,7 +51,7 @@ def test_the_figures_and_the_summary_say_why_a_panel_is_left_out(tmp_path):
     assert len(figure.axes) == 1
     for text in texts:
         assert "No energy error: the operator is not symmetric." in text
-        assert "No definiteness panel: the iterates are not symmetric" in text
+        assert "No definiteness: the iterates are not symmetric" in text
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,7 @@ from scipy.sparse.linalg import cg
 import mateq
 from mateq import gallery
 from mateq.replication.problems import definition, energy, study
+from mateq.replication.script import JobFailed
 
 RNG = np.random.default_rng(0)
 N, P = 24, 9
@@ -150,6 +151,26 @@ def test_definiteness_is_that_of_the_dense_iterates(sign):
     np.testing.assert_allclose(ratio, -values.min(axis=1), atol=1e-12)
     assert count.max() > 0 and list(count) == list((values < -1e-14).sum(axis=1))
     assert outcome.facts["runs"][f"{constrained}_polynomial"]["wrong_sign_steps"] == 0
+
+
+def test_a_bilinear_gramian_has_definiteness_on_the_spaces_that_keep_it_symmetric():
+    eq = mateq.Multiterm([A, I, E / 9], [I, A, -E / 9], F1, F1)
+    outcome = run(eq, methods=["galerkin"], spaces=["polynomial", "multirb"])
+    X = np.linalg.solve(np.kron(A, I) + np.kron(I, A) - np.kron(E, E) / 81, (F1 @ F1.T).ravel())
+    largest = column(outcome, "definiteness", "galerkin_polynomial_max")[-1]
+    assert largest == pytest.approx(np.linalg.eigvalsh(X.reshape(N, N))[-1], rel=1e-4)
+    assert outcome.facts["left_out"]["definiteness"].endswith("not symmetric: multirb")
+
+
+def test_a_space_that_refuses_the_matrices_fails_the_job_only_if_it_is_alone():
+    half = np.diag(np.arange(N) % 2.0)
+    eq = mateq.Multiterm([half, I - half], [B, D], F1, F2)
+    runs = run(eq, spaces=["multirb", "residual"]).facts["runs"]
+    assert (
+        "needs As[0]" in runs["minres_multirb"]["reason"] and runs["minres_residual"]["converged"]
+    )
+    with pytest.raises(JobFailed, match=r"no method can take a step: .*needs As\[0\]"):
+        run(eq, spaces=["multirb"])
 
 
 def test_a_rectangular_solution_has_no_definiteness():

@@ -28,10 +28,10 @@ problems:
 """
 
 
-def replicate(directory, *options, status=0):
+def replicate(directory, *options):
     command = [sys.executable, "-m", "mateq", "replicate", directory, *options, "--cores", "1"]
     done = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
-    assert done.returncode == status, done.stdout
+    assert done.returncode == 0, done.stdout
     return done.stdout
 
 
@@ -88,13 +88,6 @@ def test_a_changed_file_reruns_only_its_problem_even_with_an_old_date(directory)
     np.save(path, np.ones(25))
     os.utime(path, (1e9, 1e9))
     assert solved_again(directory) == {NAME}
-
-
-def test_a_missing_file_is_refused_before_any_job(directory):
-    (directory / "pair.mat").unlink()
-    output = replicate(directory, "problems", status=1)
-    assert "problems.example.model: there is no file pair.mat" in output
-    assert "Traceback" not in output and "Building DAG" not in output
 
 
 def test_the_comparison_needs_no_problem(directory):

@@ -21,7 +21,7 @@ _COLOURS = {
     None: plots.BLUE,
 }
 _MARKERS = {"galerkin": "s", "minres": "+", "minres-psd": "^", "minres-nsd": "x", "cg": "o"}
-_MOST_MARKERS = 25
+_MOST_MARKERS = 50
 
 
 @dataclass(frozen=True)
@@ -45,13 +45,13 @@ class Panel:
 
     @property
     def limits(self) -> tuple[float, float]:
-        """Whole decades around all the curves."""
+        """A range that holds all the curves, and 1."""
         values = np.concatenate([[1.0], *self.curves.values()])
         return 10 ** np.floor(np.log10(values.min() / 1.5)), 3 * values.max()
 
     def stride(self, values: Array) -> int:
         """Steps from one marker to the next."""
-        return 1 if len(values) <= _MOST_MARKERS else -(-self.steps // _MOST_MARKERS)
+        return 1 if 2 * len(values) <= _MOST_MARKERS else -(-self.steps // _MOST_MARKERS)
 
 
 @dataclass(frozen=True)

@@ -46,7 +46,7 @@ def completed(name: str, block: Problem) -> Problem:
         "spaces": ["residual"] if kind == "multiterm" else ["polynomial", "extended"],
         "tol": 1e-6,
         "max_steps": 100,
-        "max_dim": 300,
+        "max_dim": 200,
         **block,
     }
     if "gallery" in block:

@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 from mateq.replication import plots
 from mateq.replication.problems.chart import Chart
 
-#: In inches: the height of a line of small text, and the width of one of its letters.
-_LINE, _LETTER = 0.19, 0.068
+#: In inches: the height of a line of small text, and the widths of a letter and of a legend's key.
+_LINE, _LETTER, _HANDLE = 0.19, 0.068, 0.5
 
 
 def draw(title: str, chart: Chart) -> Figure:
@@ -31,7 +31,8 @@ def draw(title: str, chart: Chart) -> Figure:
     width, height = figure.get_size_inches()
     figure.suptitle(textwrap.fill(title, int(width / _LETTER / 1.45)), parse_math=False)
     notes = [line for note in chart.notes for line in textwrap.wrap(note, int(width / _LETTER))]
-    columns = len(row) + 1
+    longest = max(len(style.label) for style in chart.legend)
+    columns = max(1, int(width / (_LETTER * longest + _HANDLE)))
     below_legend = _LINE * len(notes) + 0.05
     strip = below_legend + _LINE * -(-len(lines) // columns) + 0.15
     height += strip

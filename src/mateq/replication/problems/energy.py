@@ -7,16 +7,18 @@ from collections import deque
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 import scipy.linalg as la
 
 from mateq import bounds, kronecker
-from mateq._linalg import EPS, Array
+from mateq._linalg import EPS, Array, inner, times
 from mateq._linalg.symmetry import is_symmetric
 from mateq._linalg.terms import dense
 from mateq.equations import Equation, Lyapunov, Multiterm, Sylvester
 from mateq.errors import InputError
+from mateq.solution import Solution
 
 #: Lyapunov and Sylvester coefficients up to this order are diagonalised.
 MAX_ORDER = 2000
@@ -32,6 +34,15 @@ class Unavailable(Exception):
     """There is no energy error to show. The message says why."""
 
 
+class Diagonal(NamedTuple):
+    """Coordinates X̂ = left X rightᵀ in which ‖X‖²_S = Σ weights∘X̂∘X̂, and the user's X in them."""
+
+    left: Array
+    right: Array
+    weights: Array
+    X: Array
+
+
 @dataclass(frozen=True)
 class Energy:
     #: 1 if S is positive definite, and −1 if −S is.
@@ -43,16 +54,26 @@ class Energy:
     kappa: float
     #: Where sign·S(X) = A X + X B: the ends of the spectra of A and B, shifted to be positive.
     spectra: tuple[Interval, Interval] | None = None
+    diagonal: Diagonal | None = None
 
     @cached_property
     def _size(self) -> float:
         return self.positive.norm(self.X)
 
     def error(self, Xk: Array) -> float:
-        """‖X − Xₖ‖_S/‖X‖_S, for an approximation to the user's X."""
-        difference = self.X - Xk if self.sign > 0 else self.X + Xk
+        """‖X − Xₖ‖_S/‖X‖_S, for an approximation to the solution of `positive`."""
+        difference = self.X - Xk
         # At rounding level the square can come out negative.
         return math.sqrt(abs(self.positive.inner(difference, difference))) / self._size
+
+    def low_rank_error(self, sol: Solution) -> float:
+        """The same for an approximation to the user's X. A diagonal form spares applying S."""
+        if self.diagonal is None:
+            return self.error(self.sign * sol.to_dense())
+        left, right, weights, X = self.diagonal
+        difference = (left @ sol.left) @ sol.core @ (right @ sol.right).T
+        difference -= X
+        return math.sqrt(inner(weights, np.square(difference, out=difference))) / self._size
 
     def cg_bound(self, k: Array) -> Array:
         return np.asarray(bounds.cg_energy(k, self.kappa))
@@ -93,12 +114,13 @@ def _by_eigenvectors(eq: Equation) -> Energy:
     n, p = eq.shape
     kappa = None
     if isinstance(eq, Sylvester):
-        (a, Z), (b, U) = la.eigh(dense(eq.A, n)), la.eigh(dense(eq.B, p))
+        (a, Z), (b, U) = (la.eigh(M, driver="evd") for M in (dense(eq.A, n), dense(eq.B, p)))
+        inverses = Z.T, U.T
     else:
         assert isinstance(eq, Lyapunov)
         A = -dense(eq.A, n)
         if eq.E is None:
-            a, Z = la.eigh(A)
+            a, Z = la.eigh(A, driver="evd")
         else:
             # ⟨xxᵀ, S(xxᵀ)⟩ = −2(xᵀAx)(xᵀEx), so S is definite only if A and E both are.
             E = dense(eq.E, n)
@@ -106,16 +128,20 @@ def _by_eigenvectors(eq: Equation) -> Energy:
             signs = [_sign(values[0], values[-1]) for values in spectra]
             kappa = math.prod(float(abs(values).max() / abs(values).min()) for values in spectra)
             a, Z = la.eigh(signs[1] * A, signs[1] * E)
-        b, U = a, Z
+        # ZᵀEZ = ±I, and the sign cancels between the two sides.
+        b, U, inverses = a, Z, (times(eq.E, Z).T,) * 2
     sign = _sign(a[0] + b[0], a[-1] + b[-1])
     a, b = sign * a, sign * b
-    X = Z @ ((Z.T @ eq.F1) @ (U.T @ eq.F2).T / np.add.outer(a, b)) @ U.T
+    weights = np.add.outer(a, b)
+    Y = (Z.T @ eq.F1) @ (U.T @ eq.F2).T / weights
+    X, diagonal = Z @ Y @ U.T, Diagonal(*inverses, weights, sign * Y)
     if kappa is not None:
-        return Energy(sign, _signed(eq, sign), X, kappa)
+        return Energy(sign, _signed(eq, sign), X, kappa, None, diagonal)
     # Moving σI from A to B changes neither S nor the Krylov spaces.
     half = float(a.min() + b.min()) / 2
     left, right = ((half, half + float(np.ptp(values))) for values in (a, b))
-    return Energy(sign, _signed(eq, sign), X, (left[1] + right[1]) / (2 * half), (left, right))
+    kappa = (left[1] + right[1]) / (2 * half)
+    return Energy(sign, _signed(eq, sign), X, kappa, (left, right), diagonal)
 
 
 def _sign(low: float, high: float) -> int:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -13,6 +14,7 @@ from mateq.equations import Equation
 from mateq.replication.problems.definition import Problem
 from mateq.replication.problems.energy import Energy
 
+_log = logging.getLogger(__name__)
 _ROUNDING = "rounding errors keep the true residual above tol"
 
 
@@ -25,12 +27,16 @@ class Run:
     residuals: list[float] = field(default_factory=list)
     dims: list[int] = field(default_factory=list)
     errors: list[float] = field(default_factory=list)
-    #: The eigenvalues of Y, ascending; None where X is not symmetric.
-    spectra: list[Array | None] = field(default_factory=list)
+    #: The eigenvalues of Y, ascending. Steps at which X is not symmetric have none.
+    spectra: list[Array] = field(default_factory=list)
     #: That of the last iterate, recomputed from the equation.
     true_residual: float = 1.0
     #: Why the run ended, if it did not converge.
     failure: str | None = None
+
+    @property
+    def is_symmetric(self) -> bool:
+        return len(self.spectra) == len(self.residuals)
 
 
 def projection(
@@ -44,9 +50,12 @@ def projection(
                 break
             run.residuals.append(last.residual)
             run.dims.append(_dimension(last, eq))
-            run.spectra.append(_spectrum(last))
+            if _is_symmetric(last):
+                # V is orthonormal, so X = V Y Vᵀ has the eigenvalues of Y, and zeros.
+                run.spectra.append(np.linalg.eigvalsh(symmetrised(last.core)))
+            _log.info("%s, %s: step %d, residual %.2e", method, space, last.step, last.residual)
             if energy is not None:
-                run.errors.append(energy.error(last.to_dense()))
+                run.errors.append(energy.low_rank_error(last))
             if last.residual <= problem["tol"]:
                 true = eq.residual(last.left, last.core, last.right)
                 # Further steps would lower only the projected residual.
@@ -58,6 +67,8 @@ def projection(
                 break
     except MemoryError as error:
         reason = f"out of memory: {error}"
+    except mateq.InputError as error:  # such as a space that does not suit these matrices
+        reason = str(error)
     if last is not None:
         run.true_residual = eq.residual(last.left, last.core, last.right)
     run.failure = None if run.true_residual <= problem["tol"] else reason
@@ -73,8 +84,9 @@ def cg(energy: Energy, problem: Problem) -> Run:
         return norm(eq.apply(X) - F) / norm(F)
 
     for last in kronecker.cg(eq):
+        _log.info("cg: step %d, residual %.2e", last.step, last.residual)
         run.residuals.append(last.residual)
-        run.errors.append(energy.error(energy.sign * last.X))
+        run.errors.append(energy.error(last.X))
         if last.residual <= problem["tol"] and true_residual(last.X) <= problem["tol"]:
             break
         if limit := _limit_reached(problem, last.step, 0):
@@ -98,10 +110,6 @@ def _dimension(sol: mateq.Solution, eq: Equation) -> int:
     return int(max(growing or eq.shape))
 
 
-def _spectrum(sol: mateq.Solution) -> Array | None:
-    """V is orthonormal, so X = V Y Vᵀ has the eigenvalues of Y, and zeros."""
-    Y = sol.core
+def _is_symmetric(sol: mateq.Solution) -> bool:
     same_basis = sol.left is sol.right or np.array_equal(sol.left, sol.right)
-    if not same_basis or norm(Y - Y.T) > 1e-6 * norm(Y):
-        return None
-    return np.linalg.eigvalsh(symmetrised(Y))
+    return same_basis and norm(sol.core - sol.core.T) <= 1e-6 * norm(sol.core)

@@ -12,6 +12,7 @@ from mateq.equations import Equation
 from mateq.replication.problems import energy, layout, runs
 from mateq.replication.problems.definition import Problem
 from mateq.replication.results import Outcome
+from mateq.replication.script import JobFailed
 from mateq.replication.tables import Table
 
 Columns = dict[str, Sequence[float] | Array]
@@ -29,11 +30,22 @@ def run(eq: Equation, problem: Problem) -> Outcome:
         for space in problem["spaces"]
         for method in problem["methods"]
     }
+    if all(run.failure and not run.residuals for run in projections.values()):
+        reasons = dict.fromkeys(str(run.failure) for run in projections.values())
+        raise JobFailed(f"no method can take a step: {'; '.join(reasons)}")
     everything = projections | ({layout.CG: runs.cg(exact, problem)} if exact else {})
-    sign = _sign_of_solution(projections, left_out)
+    symmetric = {name: run for name, run in projections.items() if run.is_symmetric}
+    sign = _sign_of_solution(symmetric)
+    others = ", ".join(
+        dict.fromkeys(str(r.space) for r in projections.values() if not r.is_symmetric)
+    )
+    if sign and others:
+        left_out["definiteness"] = f"the iterates on these spaces are not symmetric: {others}"
+    elif not sign:
+        left_out["definiteness"] = "the iterates are " + ("not symmetric" if others else "zero")
     tables = {
         layout.RESIDUALS: _residuals(everything),
-        layout.DEFINITENESS: _definiteness(projections, sign) if sign else {},
+        layout.DEFINITENESS: _definiteness(symmetric, sign) if sign else {},
         layout.ERRORS: _errors(everything, exact, left_out) if exact else {},
     }
     facts = {
@@ -79,26 +91,21 @@ def _errors(everything: Runs, exact: energy.Energy, left_out: dict[str, str]) ->
     return columns
 
 
-def _sign_of_solution(projections: Runs, left_out: dict[str, str]) -> int | None:
-    """The sign of the dominant eigenvalue of the best iterate, if the iterates are symmetric."""
-    candidates = []
-    for run in projections.values():
-        for residual, values in zip(run.residuals, run.spectra, strict=True):
-            if values is None:
-                left_out["definiteness"] = "the iterates are not symmetric matrices"
-                return None
-            if values.any():
-                candidates.append((residual, 1 if values[0] + values[-1] >= 0 else -1))
-    if not candidates:
-        left_out["definiteness"] = "every iterate is zero"
-        return None
-    return min(candidates)[1]
+def _sign_of_solution(symmetric: Runs) -> int | None:
+    """The sign of the dominant eigenvalue of the best iterate that is not zero."""
+    candidates = [
+        (residual, 1 if values[0] + values[-1] >= 0 else -1)
+        for run in symmetric.values()
+        for residual, values in zip(run.residuals, run.spectra, strict=True)
+        if values.any()
+    ]
+    return min(candidates)[1] if candidates else None
 
 
-def _definiteness(projections: Runs, sign: int) -> Columns:
+def _definiteness(symmetric: Runs, sign: int) -> Columns:
     columns: Columns = {}
-    for name, run in projections.items():
-        spectra = [values for values in run.spectra if values is not None]
+    for name, run in symmetric.items():
+        spectra = run.spectra
         columns[name] = [
             max(0.0, (-sign * values).max()) / (abs(values).max() or 1.0) for values in spectra
         ]
@@ -108,15 +115,14 @@ def _definiteness(projections: Runs, sign: int) -> Columns:
     return columns
 
 
-def _wrong_signs(values: Array | None, sign: int) -> int:
+def _wrong_signs(values: Array, sign: int) -> int:
     """How many eigenvalues have the other sign, beyond the rounding level dim·ε‖Y‖₂."""
-    assert values is not None
     return int(np.sum(sign * values < -len(values) * EPS * abs(values).max()))
 
 
 def _facts(run: runs.Run, sign: int | None) -> dict[str, Any]:
     indefinite = None
-    if sign and run.space:
+    if sign and run.spectra and run.is_symmetric:
         indefinite = sum(_wrong_signs(values, sign) > 0 for values in run.spectra)
     return {
         "method": run.method,

@@ -14,14 +14,15 @@ _METHODS = {
     "cg": "CG on the Kronecker form",
 }
 _PARTS = {
-    "definiteness": "definiteness panel",
+    "definiteness": "definiteness",
     "errors": "energy error",
     layout.GALERKIN_BOUND: "Galerkin bound",
 }
 
 
 def label(run: dict[str, Any]) -> str:
-    return _METHODS[run["method"]] + (f", {run['space']}" if run["space"] else "")
+    space = "residual-driven" if run["space"] == "residual" else run["space"]
+    return _METHODS[run["method"]] + (f", {space}" if space else "")
 
 
 def omissions(facts: dict[str, Any]) -> list[str]:
