@@ -31,9 +31,9 @@ class _Reader:
         self._by_octave = (self.line or "").startswith("# Created by Octave")
 
     def advance(self) -> None:
-        self.number, self.line = next(self._lines, (self.number, None))
         if self._by_octave and self.line and not self.line.endswith("\n"):
             raise InputError(f"the file is truncated: it ends within line {self.number}")
+        self.number, self.line = next(self._lines, (self.number, None))
 
     def keywords(self) -> dict[str, str]:
         """The `# key: value` lines that come next, up to the name of another variable."""
