@@ -127,6 +127,16 @@ def test_a_matlab_object_is_named_and_its_neighbours_are_read(tmp_path):
         read_matrix(path, "A")
 
 
+def test_an_unknown_data_type_does_not_crash_scipy(tmp_path):
+    path = tmp_path / "m.mat"
+    scipy.io.savemat(path, {"B": B})
+    path.write_bytes(
+        path.read_bytes().replace(struct.pack("<II", 9, 48), struct.pack("<II", 0, 48))
+    )
+    with pytest.raises(InputError, match=r"damaged \(B has a part of unknown type 0"):
+        read_matrix(path)
+
+
 def test_sparse_indices_out_of_range_do_not_reach_scipy_kernels(tmp_path):
     broken = {"data": [1.0], "indices": [99], "indptr": [0, 1, 1], "shape": [2, 2]}
     np.savez(tmp_path / "A.npz", format="csc", **broken)

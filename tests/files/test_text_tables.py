@@ -103,6 +103,7 @@ def test_small_tables_are_taken_as_they_are(tmp_path, content, expected):
         ("0\n1.5\n2.0\n", {"header=1": [[1.5], [2]], "header=0": [[0], [1.5], [2]]}),
         ("2\n1.5\n2.0\n", {"header=1": [[1.5], [2]], "header=0": [[2], [1.5], [2]]}),
         ("1 0.5\n2 1.5\n", {"index=1": [[0.5], [1.5]], "index=0": [[1, 0.5], [2, 1.5]]}),
+        ("0,1.5,2.5\n", {"index=1": [[1.5, 2.5]], "index=0": [[0, 1.5, 2.5]]}),
         (",a\n7,4\n3,5\n", {"index=1": [[4], [5]], "index=0": [[7, 4], [3, 5]]}),
         (indexed("0,", "1,", "2,"), {"index=1": MATRIX}),
         (indexed("a,", "b,", "Total,"), {"index=1": MATRIX}),

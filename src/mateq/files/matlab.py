@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import io
 import struct
+import zlib
 from collections.abc import Iterator
 from functools import partial
-from typing import IO, Any
+from typing import IO, Any, Literal
 
 import numpy as np
 import scipy.io
 import scipy.sparse as sp
 
+from mateq import _memory
 from mateq.errors import InputError
 from mateq.files import arrays
 from mateq.files.tree import OBJECT, Lazy, Node
@@ -19,6 +21,8 @@ from mateq.files.tree import OBJECT, Lazy, Node
 _HEADER = 128
 #: Enough of a variable, compressed or not, to hold its name and its size.
 _PREVIEW = 4096
+_MATRIX, _COMPRESSED = 14, 15
+_TYPES = {*range(1, 8), 9, 12, 13, _MATRIX, 16, 17, 18}
 _V4_ITEM_SIZES = (8, 4, 4, 2, 2, 1)
 
 
@@ -69,8 +73,12 @@ def _directory(stream: IO[bytes], header: bytes, size: int) -> Iterator[tuple[in
         start += length
 
 
+def _order(header: bytes) -> Literal["little", "big"]:
+    return "little" if header.endswith(b"IM") else "big"
+
+
 def _v5_entry(header: bytes, preview: bytes, remaining: int) -> tuple[int, Any]:
-    length = 8 + int.from_bytes(preview[4:8], "little" if header.endswith(b"IM") else "big")
+    length = 8 + int.from_bytes(preview[4:8], _order(header))
     try:
         return length, scipy.io.whosmat(io.BytesIO(header + preview[:length]))[0]
     except Exception as error:
@@ -111,11 +119,31 @@ def _load(
     else:
         arrays.reserve_dense(shape)
     stream.seek(start)
-    value = scipy.io.loadmat(io.BytesIO(header + stream.read(length)))[name]
+    data = _checked(stream.read(length), _order(header), name) if header else stream.read(length)
+    data = header + data
+    value = scipy.io.loadmat(io.BytesIO(data))[name]
     if kind == "logical" and not sp.issparse(value) and np.any(value > 1):
         # Octave marks a sparse logical matrix as dense, so these are its row indices.
         raise InputError(f"{name} is not a valid logical array; save double({name}) instead")
     return _node(value)
+
+
+def _checked(data: bytes, order: Literal["little", "big"], name: str) -> bytes:
+    """A variable, uncompressed, whose parts all have a known type: any other crashes SciPy."""
+    if int.from_bytes(data[:4], order) == _COMPRESSED:
+        packed = memoryview(data)[8:]
+        size = 8 + int.from_bytes(zlib.decompressobj().decompress(packed, 8)[4:], order)
+        _memory.require(2 * size, f"unpacking {name}")
+        data = zlib.decompressobj().decompress(packed, size + 8)  # past the end, to the checksum
+    position = 0
+    while position + 8 <= len(data):
+        # A part of up to four bytes has its size next to its type, and shares their eight bytes.
+        small, kind = divmod(int.from_bytes(data[position : position + 4], order), 2**16)
+        if kind not in _TYPES:
+            raise ValueError(f"{name} has a part of unknown type {kind}")
+        size = int.from_bytes(data[position + 4 : position + 8], order)
+        position += 8 if small or kind == _MATRIX else 8 + size + -size % 8
+    return data
 
 
 def _node(value: Any) -> Node:

@@ -68,7 +68,7 @@ def has_index(values: Array, sample: list[list[str]], names: list[str], left_out
     from_start = steps and values[0, 0] in (0, 1)
     if (
         named
-        or (counting and rows > 1 and stands_out)
+        or (counting and stands_out and (rows > 1 or first[0] == "0"))
         or (from_start and (rows > 4 or (counting and rows > 1 and rows * width > 4)))
     ):
         readings = {f"index={left_out + 1}": "to leave it out", f"index={left_out}": "to keep it"}
