@@ -94,6 +94,7 @@ def test_small_tables_are_taken_as_they_are(tmp_path, content, expected):
     [
         ("1,5\n2,5\n", {"sep=comma": [[1, 5], [2, 5]], "decimal=comma": [[1.5], [2.5]]}),
         ("x 0,5\ny 1,5\n", {"sep=comma": [[5], [5]], "decimal=comma": [[0.5], [1.5]]}),
+        ("x 0,5 1\ny 2 1,5\n", {"decimal=comma": [[0.5, 1], [2, 1.5]]}),
         ("1,234;5\n", {"decimal=comma": [[1.234, 5]], "decimal=point": [[1234, 5]]}),
         ("1.234;5\n", {"decimal=point": [[1.234, 5]], "decimal=comma": [[1234, 5]]}),
         ("2.000\t5\n", {"decimal=point": [[2, 5]], "decimal=comma": [[2000, 5]]}),

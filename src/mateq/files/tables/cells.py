@@ -94,7 +94,7 @@ def _lone_comma(lines: list[tuple[int, str]], above: list[tuple[int, str]]) -> s
             title = line
     if not doubt:
         return None
-    if decimal or _TWO_NAMES.match(title):
+    if decimal or (_TWO_NAMES.match(title) and all(map(is_word, split(title, ",")))):
         return " " if decimal else ","
     readings = {"sep=comma": "for two columns", "decimal=comma": "for one"}
     what = f"the comma in {doubt[1]!r} on line {doubt[0]} may separate columns or mark decimals"
