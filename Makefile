@@ -35,7 +35,7 @@ ensemble-reference: .venv/installed
 
 # Copies the figures, in few colours, to where the README shows them.
 readme-figures: all
-	for png in figures/*.png; do .venv/bin/python -c "from PIL import Image; \
+	for png in figures/*.png; do test ! -e docs/$$png || .venv/bin/python -c "from PIL import Image; \
 	Image.open('$$png').convert('RGB').quantize(64, 2).save('docs/$$png', optimize=True)"; done
 
 # Brings the pins in line with pyproject.toml. Needs uv.

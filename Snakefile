@@ -42,6 +42,8 @@ include: "workflow/rules/experiments.smk"
 include: "workflow/rules/figures.smk"
 include: "workflow/rules/checks.smk"
 include: "workflow/rules/ensemble.smk"
+include: "workflow/rules/claims.smk"
+include: "workflow/rules/report.smk"
 include: "workflow/rules/problems.smk"
 
 
@@ -61,6 +63,8 @@ rule all:
         rules.figures.input,
         rules.pgfplots.input if HAS_PDFLATEX else [],
         rules.problems.input,
+        rules.claims.output,
+        rules.report_pdf.output if HAS_PDFLATEX else [],
         rules.scs_check.output,
         rules.comparison.output,
         rules.compare.output,

@@ -73,6 +73,7 @@ theory:
 ensemble:
   title: "The paper's counts among those of many seeds"
   seeds: 20 # from 0 on, one job each
+  ritz_repeats: 10 # Example 4.2 is cheap, so each job runs it for this many seeds
   draws: [normal, uniform]
   source: stored # the claims use the ensemble in data/reference/; or fresh, to run it first
 

@@ -12,7 +12,10 @@ from mateq.replication.comparison import Status, compare
 
 REFERENCE = Path(__file__).parents[2] / "data/reference"
 FILES = [file for files in catalog.TABLES.values() for file in files]
+NAMED = ("theory.dat", "counterexamples.dat")
 ROUNDING_LEVEL = {"class", "max_eig_constrained", "low", "count", "undecided"}
+#: The gap of the constrained solver leaves more than one percent of these open.
+COARSE = {"distance_constrained", "excess_constrained", "excess_clipped"}
 
 
 @pytest.fixture
@@ -50,13 +53,39 @@ def test_equal_tables_pass(copy):
 
 
 @pytest.mark.parametrize("row", [0, -1])
-@pytest.mark.parametrize("file", FILES)
+@pytest.mark.parametrize("file", [f for f in FILES if f not in NAMED])
 def test_one_percent_is_caught_in_every_column_above_rounding(copy, file, row):
-    for column in tables.read(copy / file).keys() - ROUNDING_LEVEL:
-        if tables.read(copy / file)[column][row] != 0:
+    for column in tables.read(copy / file).keys() - ROUNDING_LEVEL - COARSE:
+        # The exact solution that the last errors of Example 5.1 are measured by is not that exact.
+        if abs(tables.read(copy / file)[column][row]) > 1e-7 * column.startswith("error_"):
             edit(copy / file, row, **{column: lambda value: 1.01 * value})
             assert file in failures(copy), column
             shutil.copy(REFERENCE / file, copy)
+
+
+@pytest.mark.parametrize("file", NAMED)
+def test_a_named_value_may_move_by_rounding_and_no_more(copy, file):
+    edit(copy / file, slice(None), value=lambda value: value + 1e-12)
+    assert failures(copy) == {}
+    for row, name in enumerate(tables.read(copy / file)["name"][:5]):
+        shutil.copy(REFERENCE / file, copy)
+        edit(copy / file, row, value=lambda value: 1.01 * value + 1e-8)
+        assert failures(copy)[file].startswith(f"value at name = {name} ")
+
+
+@pytest.mark.parametrize(
+    ("column", "within", "beyond"),
+    [
+        ("distance_constrained", 1.02, 1.1),
+        ("excess_constrained", 1.02, 1.1),
+        ("excess_clipped", 1.001, 1.02),
+    ],
+)
+def test_what_depends_on_the_gap_may_move_within_it(copy, column, within, beyond):
+    edit(copy / "pg_solutions.dat", 9, **{column: lambda value: within * value})
+    assert failures(copy) == {}
+    edit(copy / "pg_solutions.dat", 9, **{column: lambda value: beyond * value})
+    assert failures(copy)["pg_solutions.dat"].startswith(f"{column} at k = 10")
 
 
 def test_the_worst_entry_is_reported(copy):

@@ -37,10 +37,19 @@ def test_stochastic_diffusion():
     outcome = run("stochastic_diffusion")
     table = outcome.tables["errenergynorm_newexample.dat"]
     sizes = {"terms": 6, "n": 225, "p": 56, "rhs_rank": 1, "steps": 31}
-    assert outcome.facts == {**sizes, "solution_norm": approx(0.15382205, rel=1e-7)}
+    assert sizes.items() <= outcome.facts.items()
+    assert outcome.facts["solution_norm"] == approx(0.15382205, rel=1e-7)
     assert table["error"][0] == approx(2.07e-2, abs=5e-5)
     assert table["dim"][[0, -1]].tolist() == [6, 150]
     assert (np.diff(table["error"]) < 0).all() and stops_at_the_tolerance(table["error"])
+
+
+def test_the_least_eigenvalue_of_the_diffusion_operator_is_that_of_its_matrix():
+    small = {"grid": 4, "variables": 2, "degree": 2}
+    M = generate("stochastic_diffusion", **small)
+    S = sum(np.kron(M[f"B{j}"].toarray(), M[f"A{j}"].toarray()) for j in range(3))
+    facts = run("stochastic_diffusion", **small).facts
+    assert facts["least_eigenvalue"] == approx(np.linalg.eigvalsh(S)[0], rel=1e-8)
 
 
 def test_galerkin_needs_fewer_steps_than_cg_and_both_keep_their_bounds():

@@ -22,6 +22,8 @@ needs_tex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdfla
         ("galerkin_vs_cg", {"error", "bound"}),
         ("ritz_values", {"error", "galerkin_min", "galerkin_max", "cg_min", "cg_max", "A_min"}),
         ("constrained_pg", {"unconstrained", "constrained"}),
+        ("error_bounds", {"spectral", "frobenius", "bound"}),
+        ("constraint_effect", {"excess_clipped", "distance_constrained", "error_unconstrained"}),
     ],
 )
 def test_a_figure_shows_its_tables(name, columns):

@@ -63,6 +63,21 @@ def test_a_bad_value_is_refused_by_name(key, value):
         validated("constrained_pg", **{key: value})
 
 
+@pytest.mark.parametrize(
+    ("block", "key", "value"),
+    [
+        ("ensemble", "seeds", "0"),
+        ("ensemble", "draws", ["identity"]),
+        ("ensemble", "source", "new"),
+        ("error_bounds", "mu_max", 1),
+        ("theory", "trials", 0),
+    ],
+)
+def test_a_bad_value_for_the_claims_is_refused_by_name(block, key, value):
+    with pytest.raises(InputError, match=rf"{block}\.{key}"):
+        validated(block, **{key: value})
+
+
 def test_a_misspelt_key_is_refused_with_the_right_one():
     with pytest.raises(InputError, match=r"ritz_values\.sead: unknown key; did you mean seed"):
         validated("ritz_values", sead=1)

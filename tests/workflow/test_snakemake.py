@@ -23,12 +23,17 @@ from mateq.replication import catalog
 ROOT = Path(__file__).parents[2]
 HAS_TEX = shutil.which("pdflatex") is not None
 FIGURE_RULES = {"matplotlib_figure", "pgfplots_figure"} if HAS_TEX else {"matplotlib_figure"}
-CLOSING_RULES = {"comparison", "compare", "all"}
+REPORT_RULES = {"report_macros", "report_pdf"} if HAS_TEX else set()
+CLOSING_RULES = {"comparison", "compare", "claims", *REPORT_RULES, "all"}
+TABLES = sum(map(len, catalog.TABLES.values()))
 SMALL = """\
 stochastic_diffusion: {grid: 4, variables: 2, degree: 2, tol: 1e-3}
 galerkin_vs_cg: {n: 20, tol: 1e-3}
 ritz_values: {n: 12, tol: 1e-3, title: "a_b_ 5% <b>it's</b> {x} *é*"}
 constrained_pg: {n: 30, lambda_max: 3, tol: 1e-2}
+error_bounds: {n: 20, tol: 1e-3}
+theory: {trials: 1}
+ensemble: {seeds: 2, ritz_repeats: 2}
 scs_check: {steps: [4]}
 """
 
@@ -81,11 +86,13 @@ def project(first_run, tmp_path):
 
 
 def test_one_command_makes_every_table_and_figure(project):
-    kinds = ["figures/{}.pdf", "figures/{}.png", "data/generated/{}.npz", "logs/{}.log"]
-    kinds += ["figures/pgfplots/{}.pdf"] * HAS_TEX
-    for name, files in catalog.TABLES.items():
-        for path in [*(kind.format(name) for kind in kinds), *(f"results/{f}" for f in files)]:
-            assert (project.directory / path).is_file()
+    kinds = ["figures/{}.pdf", "figures/{}.png", *["figures/pgfplots/{}.pdf"] * HAS_TEX]
+    paths = [kind.format(name) for kind in kinds for name in catalog.FIGURES.keys() - {"ensemble"}]
+    paths += [f"data/generated/{name}.npz" for name in catalog.SOURCES.values()]
+    paths += [f"logs/{name}.log" for name in catalog.TABLES]
+    paths += [f"results/{file}" for files in catalog.TABLES.values() for file in files]
+    for path in paths + ["results/report.pdf"] * HAS_TEX:
+        assert (project.directory / path).is_file()
     record = json.loads((project.directory / "results/galerkin_vs_cg.json").read_text())
     assert (record["settings"]["n"], record["settings"]["tol"]) == (20, 1e-3)
     assert "numpy" in record["versions"] and "commit" in record
@@ -101,7 +108,27 @@ def test_the_example_problem_runs_from_the_wheel(project):
 
 def test_other_settings_neither_pass_nor_fail(first_run):
     _, output = first_run
-    assert "n is 20, not 1000" in output and "(tables: 10 not comparable)" in output
+    assert (
+        "n is 20, not 1000" in output
+        and f"(tables: {TABLES - 1} not comparable, 1 passed)" in output
+    )
+
+
+def test_the_claims_name_the_stored_ensemble_and_the_other_settings(first_run):
+    project, output = first_run
+    page = (project.directory / "results/claims.md").read_text(encoding="utf-8")
+    assert "the stored ensemble (20 seeds" in output and "the stored ensemble" in page
+    assert "not comparable (n is 20, not 1000; tol is 0.001, not 1e-06)" in page
+    assert not (project.directory / "results/ensemble").exists()
+
+
+def test_an_ensemble_has_a_job_per_seed_and_can_replace_the_stored_one(project):
+    project.run("ensemble", "update_ensemble_reference")
+    assert (project.directory / "figures/ensemble.png").is_file()
+    assert project.planned("ensemble", "--config", "ensemble={seeds: 5}")["ensemble_seed"] == 3
+    assert "the stored ensemble (2 seeds" in project.run("claims")
+    fresh = project.run("claims", "--config", "ensemble={source: fresh}")
+    assert "that was run for these results" in fresh
 
 
 def test_a_second_run_does_nothing_even_with_the_same_numbers_as_strings(project):
@@ -121,7 +148,7 @@ def test_bad_settings_are_refused_before_any_job(project, tmp_path):
     [
         ("seed: 1", {"matrices", "ritz_values", *FIGURE_RULES, *CLOSING_RULES}),
         ("tol: 1e-4", {"ritz_values", *FIGURE_RULES, *CLOSING_RULES}),
-        ("title: New", {*FIGURE_RULES, "all"}),
+        ("title: New", {*FIGURE_RULES, *REPORT_RULES - {"report_macros"}, "all"}),
     ],
 )
 def test_a_setting_reruns_only_what_follows_from_it(project, change, rules):
@@ -165,7 +192,7 @@ def test_the_run_after_a_killed_one_completes(project):
 
 def test_a_difference_fails_the_run_and_keeps_the_report(project):
     project.run("update_reference")
-    assert "(tables: 10 passed)" in project.run("compare")
+    assert f"(tables: {TABLES} passed)" in project.run("compare")
     (project.directory / "data/reference/err_cg2.dat").unlink()
     assert "err_cg2.dat: failed" in project.run("compare", status=1)
     assert "Verdict: failed" in (project.directory / "results/comparison.md").read_text()
@@ -175,12 +202,15 @@ def test_without_pdflatex_the_run_succeeds_and_says_how_to_get_it(project, tmp_p
     for tool in ("bash", "tee", "which"):
         (tmp_path / tool).symlink_to(shutil.which(tool))
     shutil.rmtree(project.directory / "figures/pgfplots", ignore_errors=True)
-    (project.directory / "results/checks/compare.done").unlink()
+    (project.directory / "results/claims.md").unlink()
     assert project.run(PATH=str(tmp_path)).count("texlive-pictures") == 1
     assert not (project.directory / "figures/pgfplots").exists()
+    assert (project.directory / "results/claims.md").is_file()
 
 
-def test_a_title_stays_text_in_the_html_report(project):
+def test_the_html_report_has_captions_in_which_a_title_stays_text(project):
     project.run("--report", "report.html")
     page = (project.directory / "report.html").read_text(encoding="utf-8")
     assert r"a_b_ 5% &lt;b&gt;it's&lt;/b&gt; {x} *\u00e9*" in page
+    for caption in ("extreme Ritz values", "dimension of the space", "Every checked statement"):
+        assert caption in page

@@ -16,11 +16,12 @@ rule ensemble_seed:
         runtime=60,
     params:
         draws=as_json(sorted(config["ensemble"]["draws"])),
+        repeats=config["ensemble"]["ritz_repeats"],
         settings=as_json(ENSEMBLE_SETTINGS),
         code=code("ensemble_seed.py"),
     shell:
-        "{RUN}/ensemble_seed.py {wildcards.seed} {params.draws:q} {params.settings:q} {output:q}"
-        " > {log:q} 2>&1"
+        "{RUN}/ensemble_seed.py {wildcards.seed} {params.draws:q} {params.settings:q}"
+        " {params.repeats} {output:q} > {log:q} 2>&1"
 
 
 rule ensemble_summary:

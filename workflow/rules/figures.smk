@@ -52,7 +52,7 @@ rule pgfplots_figure:
 
 
 # The figure of a new ensemble belongs to that target alone.
-USUAL_FIGURES = [name for name in catalog.FIGURES if name not in ("ensemble", "spread")]
+USUAL_FIGURES = [name for name in catalog.FIGURES if name != "ensemble"]
 
 
 rule figures:

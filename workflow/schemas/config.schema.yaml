@@ -86,6 +86,7 @@ properties:
     properties:
       title: *title
       seeds: *count
+      ritz_repeats: *count
       draws:
         <<: *choices
         items: {enum: [normal, uniform]}

@@ -48,7 +48,7 @@ def _galerkin_vs_cg(outcome: Outcome, settings: dict[str, Any]) -> dict[str, Any
             f"{method}_steps": steps,
             f"{method}_predicted": predicted,
             f"{method}_share": steps / predicted,
-            f"{method}_over_bound": _largest(table["error"] / table["bound"]),
+            f"{method}_over_bound": _over_bound(table["error"], table["bound"]),
         }
     return {**found, "lead": found["cg_steps"] - found["galerkin_steps"]}
 
@@ -106,7 +106,7 @@ def _constrained_pg(outcome: Outcome, settings: dict[str, Any]) -> dict[str, Any
 
 def _constraint_effect(outcome: Outcome, settings: dict[str, Any]) -> dict[str, Any]:
     table = outcome.tables["pg_solutions.dat"]
-    found = {**outcome.facts, **{f"last_{name}": column[-1] for name, column in table.items()}}
+    found = dict(outcome.facts)
     beyond = outcome.facts["exact_max_eig"] - outcome.facts["exact_uncertainty"]
     found["exact_violation"] = np.maximum(beyond, 0)
     for remedy in ("constrained", "clipped"):
@@ -127,10 +127,9 @@ def _error_bounds(outcome: Outcome, settings: dict[str, Any]) -> dict[str, Any]:
     for equation in ("lyapunov", "sylvester"):
         table = outcome.tables[f"bound_{equation}.dat"]
         for norm in ("spectral", "frobenius"):
-            found[f"{equation}_{norm}"] = _largest(table[norm] / table["bound"])
+            found[f"{equation}_{norm}"] = _over_bound(table[norm], table["bound"])
         error, bound = (table[name][-11:] for name in ("spectral", "bound"))
         found[f"{equation}_slope"] = np.log(error[-1] / error[0]) / np.log(bound[-1] / bound[0])
-        found[f"{equation}_slack"] = bound[-1] / error[-1]
     return found
 
 
@@ -140,7 +139,6 @@ def _theory(outcome: Outcome, settings: dict[str, Any]) -> dict[str, Any]:
         **_named_values(outcome, "theory.dat"),
         "trials": outcome.facts["trials"],
         "lmi": _largest(np.abs(table["lmi"] / table["constrained"] - 1)),
-        "lmi_ratio": _largest(table["constrained"] / table["unconstrained"]),
     }
 
 
@@ -164,6 +162,11 @@ def _at(column: Array, step: float) -> float:
 
 def _largest(values: Array) -> float:
     return float(values.max()) if values.size else math.nan
+
+
+def _over_bound(error: Array, bound: Array) -> float:
+    """The bounds are for exact arithmetic, so an error at rounding level does not exceed one."""
+    return _largest(error / np.maximum(bound, 1e-12))
 
 
 def _speedup(error: Array, step: float) -> float:

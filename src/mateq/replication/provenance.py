@@ -17,7 +17,8 @@ _BLAS_FIELDS = ("internal_api", "version", "architecture", "num_threads")
 
 def current() -> dict[str, Any]:
     versions = {package: metadata.version(package) for package in _PACKAGES}
-    pools = (pool for pool in threadpool_info() if pool["user_api"] == "blas")
+    pools = [pool for pool in threadpool_info() if pool["user_api"] == "blas"]
+    pools.sort(key=lambda pool: pool["filepath"])  # They come in no fixed order.
     return {
         "commit": _commit(),
         "versions": {"python": platform.python_version(), **versions},

@@ -108,9 +108,9 @@ TOLERANCES = {
     **dict.fromkeys(("excess_constrained", "excess_clipped"), _EXCESS),
     "distance_clipped": _close(1e-3, "Eigenvalues of Y, each known to ε‖Y‖.", atol=1e-14),
     "distance_constrained": _close(
-        0.2, "A gap of 1e-4 in the residual locates Y only to its square root.", atol=1e-14
+        5e-2, "A gap of 1e-4 in the residual locates Y only to about its square root.", atol=1e-14
     ),
     "error_constrained": _close(
-        5e-3, "What the gap leaves open of Y is a small part of the error.", atol=5e-10
+        2e-3, "What the gap leaves open of Y is a small part of the error.", atol=5e-10
     ),
 }

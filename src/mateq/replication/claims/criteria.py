@@ -30,7 +30,7 @@ class Condition:
 
     def shown(self, value: float) -> str:
         """The value, with the digits that it takes to see on which side of a limit it is."""
-        return number(value, apart_from=(self.low, self.high))
+        return number(value, apart_from=() if self.printed else (self.low, self.high))
 
 
 def equals(measure: str, printed: float, label: str, rtol: float = 0.0) -> Condition:
@@ -40,11 +40,11 @@ def equals(measure: str, printed: float, label: str, rtol: float = 0.0) -> Condi
 
 
 def at_most(measure: str, limit: float, label: str) -> Condition:
-    return Condition(measure, -math.inf, limit, f"{label} $≤ {number(limit)}$")
+    return Condition(measure, -math.inf, limit, f"{label} $≤ {number(limit, apart_from=[1])}$")
 
 
 def at_least(measure: str, limit: float, label: str) -> Condition:
-    return Condition(measure, limit, math.inf, f"{label} $≥ {number(limit)}$")
+    return Condition(measure, limit, math.inf, f"{label} $≥ {number(limit, apart_from=[1])}$")
 
 
 def between(measure: str, low: float, high: float, label: str) -> Condition:

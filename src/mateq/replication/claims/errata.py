@@ -22,6 +22,8 @@ class Erratum:
     title: str
     #: The function in experiments/counterexamples.py.
     function: str
+    #: What the paper says, in our words.
+    printed: str
     #: Each {name} stands for the value that the function gives under that name.
     counterexample: str
     corrected: str
@@ -35,6 +37,7 @@ ERRATA = (
         "symmetric-only-if",
         "A symmetric operator may have skew terms",
         "skew_terms",
+        "With the least number $ℓ$ of terms, $S$ is symmetric only if all $Aⱼ$ and $Bⱼ$ are.",
         "Take $S(X) = X + JXJ/2$ with $J = e₁e₂ᵀ − e₂e₁ᵀ$. It cannot be written with fewer than "
         "${index}$ terms. It is symmetric, with least eigenvalue ${least_eigenvalue}$, yet "
         "$Jᵀ = −J$, and no two symmetric matrices span the space of $I$ and $J$.",
@@ -50,20 +53,21 @@ ERRATA = (
         "lyapunov-norm-any",
         "The short form of the Lyapunov norm needs symmetry",
         "nonsymmetric_error",
-        "The text after the remark allows a nonsymmetric $F$. For $A = diag(1, 100)$ and "
-        "$F = e₂(e₁ + e₂)ᵀ$, the first Galerkin error has $‖E‖_S² = {square}$, but "
-        "$2 trace(EᵀAE) = {printed}$.",
+        "The Lyapunov error has $‖E‖_S² = 2 trace(EᵀAE)$, and $F$ need not be symmetric.",
+        "For $A = diag(1, 100)$ and $F = e₂(e₁ + e₂)ᵀ$, the first Galerkin error has "
+        "$‖E‖_S² = {square}$, but $2 trace(EᵀAE) = {printed}$.",
         "$‖E‖_S² = trace(EᵀAE) + trace(EAEᵀ)$. The two terms are equal if $E$ is symmetric.",
-        "None. Proposition 2.2 holds either way, and every Lyapunov example has a symmetric $F$.",
+        "None. Proposition 2.2 holds either way, and each Lyapunov example has a symmetric $F$.",
         (vanishes("counterexamples.nonsymmetric_error_corrected_defect"),),
     ),
     Erratum(
         "sylvester-integral-any",
         "A transpose is missing for a nonsymmetric $B$",
         "missing_transpose",
+        "The integral bound is derived with $y = exp(−tB) b₂$, for a $B$ that need not be "
+        "symmetric.",
         "Take $A = b₁ = 1$, $b₂ = e₁$, and $B$ with rows $(1, 1)$ and $(0, 2)$. As $Bb₂ = b₂$, the "
-        "printed $y = exp(−tB) b₂$ is exact at $k = 1$ and the bound is ${printed}$. The error is "
-        "${error}$.",
+        "first step gives that $y$ exactly, and the bound is ${printed}$. The error is ${error}$.",
         "Define $y$ with $Bᵀ$ and $yₖ$ with $Bₖᵀ$, and shift by the least eigenvalues of the "
         "symmetric parts of $A$ and $B$. The bound is then ${corrected}$ here.",
         "None for Proposition 3.2, whose matrices are symmetric.",
@@ -73,12 +77,14 @@ ERRATA = (
         "solution-norm",
         "The lower bound on the solution can be twice too large",
         "small_solution",
+        "$‖X‖_F ≥ 1/(λmax + λmin)$, which turns Proposition 3.1 into the relative bound (4.5).",
         "For $A = diag(1, 100)$ and $b = e₂$, $‖X‖_F = {norm}$, which is below "
         "$1/(λmax + λmin) = {printed}$.",
         "$‖X‖_F ≥ 1/(2bᵀAb) ≥ 1/(2λmax)$. With the last of these, the paper's argument gives "
         "$2κ/(κ + 1)$ times the right-hand side of (4.5).",
         "Bound (4.5) is true all the same, and so is its step count. Proposition 2.2 gives the "
-        "smaller bound $2√(2κ) ρᵏ$, where $ρ = (√κ̂ − 1)/(√κ̂ + 1)$. The report has the proof.",
+        "smaller bound $2√(2κ) ρᵏ$, where $ρ = (√κ̂ − 1)/(√κ̂ + 1)$. Its proof closes the "
+        "discrepancies in the PDF report.",
         (
             bounded("theory.rayleigh_quotient", "$1/(2bᵀAb)$ over $‖X‖_F$"),
             vanishes("theory.proof_factor", "defect of the factor $2κ/(κ + 1)$"),
@@ -89,6 +95,7 @@ ERRATA = (
         "galerkin-slightly-fewer",
         "Galerkin does better than the text says",
         "loose_prediction",
+        "Both methods take only slightly fewer steps than their bounds predict.",
         "With $Q = I$ and equal entries in $b$, so that nothing is random, Galerkin takes "
         "${steps}$ steps where ${predicted}$ are predicted.",
         "CG takes somewhat fewer steps than predicted, and Galerkin markedly fewer.",
@@ -99,6 +106,7 @@ ERRATA = (
         "normal-equations",
         "The normal equations lack their projection",
         "unprojected_gradient",
+        "$Yₖ$ minimises the residual just when $S∗(F − S(Xₖ)) = 0$.",
         "For $AX + XA = bbᵀ$ with $A = diag(1, 2)$ and $b = e₁ + e₂$, the minimiser over $span(b)$ "
         "has $‖S∗(F − S(X₁))‖_F = {printed} ‖S∗(F)‖_F$. For a nonsingular $S$, only the exact $X$ "
         "satisfies the printed equation.",
@@ -113,6 +121,7 @@ ERRATA = (
         "negative-start",
         "A negative start belongs to the draw",
         "positive_start",
+        "The unconstrained $Y₁$ and $Y₂$ are negative definite.",
         "The matrix $A$ with rows $(1, −5)$ and $(0, 2)$ is antistable. With $b$ along $e₁ + e₂$ "
         "it has $bᵀAb = {quotient}$ and $Y₁ = {core}$.",
         "$Y₁ = −bᵀAb/((bᵀAb)² + ‖Ab‖²)$, which is negative just when $bᵀAb > 0$. A random $QDQ⁻¹$ "

@@ -38,7 +38,7 @@ def claims_page(evidence: Evidence) -> str:
 
 
 def ensemble_page(ensemble: Ensemble) -> str:
-    return _page(f"# The ensemble of {len(ensemble.seeds)} seeds", *_ensemble_blocks(ensemble))
+    return _page(f"# The ensemble ({wording.extent(ensemble)})", *_ensemble_blocks(ensemble))
 
 
 def _ensemble_blocks(ensemble: Ensemble) -> list[str]:

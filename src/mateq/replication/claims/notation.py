@@ -40,15 +40,12 @@ _SYMBOL = re.compile("|".join(map(re.escape, _SYMBOLS)))
 
 
 def number(value: float, apart_from: Iterable[float] = ()) -> str:
-    """Three digits, or more where three would round the value onto one of the given limits."""
+    """Three digits, or as many as show how far the value is from each of the given limits."""
     if not math.isfinite(value):
         return "none"
-    limits = [limit for limit in apart_from if abs(value - limit) > 1e-8 * abs(value)]
-    digits = next(
-        d
-        for d in range(3, 18)
-        if not any(math.isclose(float(f"{value:.{d}g}"), x, rel_tol=1e-8) for x in limits)
-    )
+    gaps = (abs(value - limit) for limit in apart_from)
+    gap = min((gap for gap in gaps if gap > 1e-10 * abs(value)), default=math.inf)
+    digits = next(d for d in range(3, 18) if abs(float(f"{value:.{d}g}") - value) <= gap / 10)
     rounded = float(f"{value:.{digits}g}")
     if rounded == 0 or 1e-3 <= abs(rounded) < 1e4:
         return f"{rounded + 0.0:.{max(digits, 4)}g}".replace("-", "−")

@@ -152,7 +152,7 @@ CLAIMS: tuple[Claim, ...] = (
     ),
     Claim("sharp-slope", "Section 3", "The bound of Proposition 3.1 has the right slope", "sharp", (
         between("error_bounds.lyapunov_slope", 0.9, 1.1,
-            "slope of the error/of the bound, last 10 steps,"),), _FIXED),
+            "ratio of the slopes in the last 10 steps"),), _FIXED),
     _theorem("sylvester-integral", "(3.3)", "The integral bound on the Sylvester error, with "
         "symmetric $A$ and $B$",
         bounded("theory.symmetric_integral")),
@@ -185,10 +185,11 @@ CLAIMS: tuple[Claim, ...] = (
         "galerkin_vs_cg.cg_predicted", 84, _FIXED),
     _finding("galerkin-ahead", "Example 4.1", "CG takes more steps than Galerkin", "more",
         at_least("galerkin_vs_cg.lead", 1, "CG steps less Galerkin steps")),
-    _finding("cg-slightly-fewer", "Example 4.1", "CG takes fewer steps than predicted", "slightly",
-        between("galerkin_vs_cg.cg_share", 0.8, 1, "taken/predicted")),
-    _finding("galerkin-slightly-fewer", "Example 4.1", "Galerkin takes fewer steps than predicted",
+    _finding("cg-slightly-fewer", "Example 4.1", "CG takes slightly fewer steps than predicted",
         "slightly",
+        between("galerkin_vs_cg.cg_share", 0.8, 1, "taken/predicted")),
+    _finding("galerkin-slightly-fewer", "Example 4.1", "Galerkin takes slightly fewer steps than "
+        "predicted", "slightly",
         between("galerkin_vs_cg.galerkin_share", 0.8, 1, "taken/predicted")),
 
     _printed("ritz-kappa", "Example 4.2", "$κ$", "ritz_values.kappa", 1e5, _FIXED, 1e-6),
@@ -200,10 +201,10 @@ CLAIMS: tuple[Claim, ...] = (
         "ritz_values.kronecker_max", 200, _FIXED, 1e-6),
     _printed("ritz-steps", "Example 4.2", "Last step plotted, read as CG's steps to $10⁻⁶$",
         "ritz_values.cg_steps", 82, _DRAWN),
-    _theorem("ritz-monotone", "Example 4.2", "The error in the $S$-norm never grows, by "
-        "Proposition 2.2",
+    Claim("ritz-monotone", "Example 4.2", "The error in the $S$-norm never grows, by "
+        "Proposition 2.2", "monotone", (
         bounded("ritz_values.galerkin_growth", "error/previous error for Galerkin"),
-        bounded("ritz_values.cg_growth", "for CG")),
+        bounded("ritz_values.cg_growth", "for CG")), _FIXED),
     _finding("stagnation", "Example 4.2", "Both methods stagnate (until the error halves) and then "
         "converge fast", "rapid",
         at_least("ritz_values.galerkin_speedup", 5, "rate after/before for Galerkin"),

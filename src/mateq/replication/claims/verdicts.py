@@ -62,7 +62,9 @@ def collect(directory: Path, ensemble: Path, stored: bool) -> Evidence:
             outcome = results.Outcome(results.load_tables(directory, name), record["facts"])
             found = measures.of(name, outcome, record["settings"])
         except (KeyError, IndexError) as error:
-            raise InputError(f"the results of {name} in {directory} lack {error}") from error
+            raise InputError(
+                f"the results of {name} in {directory} are incomplete: {error!r}"
+            ) from error
         values |= {f"{name}.{key}": value for key, value in found.items()}
     return Evidence(values, records, summary.load(ensemble), stored)
 
@@ -107,7 +109,7 @@ def _chance_explains(claim: Claim, evidence: Evidence, runs: list[bool]) -> bool
     ensemble, (example,) = evidence.ensemble, claim.experiments
     settings = evidence.records[example]["settings"]
     # A run that the ensemble has made too cannot lie outside it, unless its tables are wrong.
-    is_member = settings["seed"] in ensemble.seeds and settings["draw"] in ensemble.draws
+    is_member = settings["seed"] in ensemble.seeds(example) and settings["draw"] in ensemble.draws
     for condition in claim.conditions:
         ours, (low, high) = (
             evidence.value(condition.measure),

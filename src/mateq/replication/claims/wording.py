@@ -25,11 +25,15 @@ def tally(evidence: Evidence) -> str:
 
 
 def source(evidence: Evidence) -> str:
-    ensemble = evidence.ensemble
-    size = f"{len(ensemble.seeds)} seeds, {' and '.join(ensemble.draws)} draws"
+    size = extent(evidence.ensemble)
     if evidence.stored:
         return f"The spread comes from the stored ensemble ({size}), which this run did not repeat."
     return f"The spread comes from an ensemble ({size}) that was run for these results."
+
+
+def extent(ensemble: Ensemble) -> str:
+    usual, cheap = (len(ensemble.seeds(name)) for name in ("constrained_pg", "ritz_values"))
+    return f"{usual} seeds, {cheap} for Example 4.2; {' and '.join(ensemble.draws)} draws"
 
 
 def other_settings(evidence: Evidence) -> str:
@@ -66,7 +70,7 @@ def erratum_paragraphs(erratum: Erratum, evidence: Evidence) -> list[tuple[str, 
         f"{check.text} (it is {_value(check, evidence)})" for check in erratum.checks
     )
     return [
-        ("Printed", f"{register.BY_KEY[erratum.claim].statement}."),
+        ("The paper", erratum.printed),
         ("Counterexample", erratum.counterexample.format(**values)),
         ("Corrected", erratum.corrected.format(**values)),
         ("Check passed" if passed else "Check FAILED", f"{checks}."),
@@ -85,16 +89,17 @@ def ensemble_rows(ensemble: Ensemble) -> Iterator[tuple[str, ...]]:
 def difficulties(ensemble: Ensemble) -> list[str]:
     """What went wrong in the runs, or that nothing did."""
     converged = [flag == 1 for table in ensemble.tables.values() for flag in table["converged"]]
-    notes = [f"{share(converged)} runs reached their tolerance."]
+    notes = [f"In the ensemble, {share(converged)} runs reached their tolerance."]
     notes += [
         f"{run['example']} with seed {run['seed']} and a {run['draw']} draw did not, and counts "
         f"against every claim about it: {run['failure']}."
         for run in ensemble.record["failures"]
     ]
-    table, steps = ensemble.tables["constrained_pg"], ensemble.values("constrained_pg.uncertified")
+    table = ensemble.tables["constrained_pg"]
+    bad, steps = (ensemble.values(f"constrained_pg.{name}") for name in ("uncertified", "steps"))
     unproven = [
-        f"seed {table['seed'][row]:.0f} ({table['draw'][row]}, {steps[row]:.0f} steps)"
-        for row in np.flatnonzero(steps > 0)
+        f"seed {table['seed'][row]:.0f} ({table['draw'][row]}, {bad[row]:.0f} of {steps[row]:.0f})"
+        for row in np.flatnonzero(bad > 0)
     ]
     if unproven:
         notes.append(

@@ -20,18 +20,27 @@ _EXAMPLES: dict[str, tuple[Callable[[Settings], Matrices], Callable[..., Outcome
 }
 
 
-def of_seed(seed: int, draws: Sequence[str], examples: dict[str, Settings]) -> dict[str, Any]:
-    """The measures of each run. One that misses its tolerance stays, with the reason instead."""
+def of_seed(
+    seed: int, draws: Sequence[str], examples: dict[str, Settings], ritz_repeats: int = 1
+) -> dict[str, Any]:
+    """The runs of one job. For Example 4.2 it takes its own block of `ritz_repeats` seeds."""
     runs = []
     for name, shared in examples.items():
-        generate, run = _EXAMPLES[name]
-        for draw in draws:
-            settings, start = {**shared, "seed": seed, "draw": draw}, time.perf_counter()
-            found, failure = {}, None
-            try:
-                found = measures.of(name, run(generate(settings), settings), settings)
-            except JobFailed as error:
-                failure = str(error)
-            print(f"{name}, {draw}: {failure or 'converged'} ({time.perf_counter() - start:.1f} s)")
-            runs.append({"example": name, "draw": draw, "failure": failure, "measures": found})
-    return {"seed": seed, "settings": examples, "runs": runs, "provenance": provenance.current()}
+        repeats = ritz_repeats if name == "ritz_values" else 1
+        for own in range(seed * repeats, (seed + 1) * repeats):
+            runs += [_run(name, shared, own, draw) for draw in draws]
+    return {"settings": examples, "runs": runs, "provenance": provenance.current()}
+
+
+def _run(name: str, shared: Settings, seed: int, draw: str) -> dict[str, Any]:
+    """The measures of a run. One that misses its tolerance has the reason instead."""
+    generate, run = _EXAMPLES[name]
+    settings, start = {**shared, "seed": seed, "draw": draw}, time.perf_counter()
+    found, failure = {}, None
+    try:
+        found = measures.of(name, run(generate(settings), settings), settings)
+    except JobFailed as error:
+        failure = str(error)
+    seconds = time.perf_counter() - start
+    print(f"{name}, seed {seed}, {draw}: {failure or 'converged'} ({seconds:.1f} s)", flush=True)
+    return {"example": name, "seed": seed, "draw": draw, "failure": failure, "measures": found}

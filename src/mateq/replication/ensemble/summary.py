@@ -24,9 +24,8 @@ class Ensemble:
     #: The `settings` by example, the `failures`, and each distinct `provenance`.
     record: dict[str, Any]
 
-    @property
-    def seeds(self) -> list[int]:
-        return sorted({int(seed) for table in self.tables.values() for seed in table["seed"]})
+    def seeds(self, example: str) -> list[int]:
+        return sorted({int(seed) for seed in self.tables[example]["seed"]})
 
     @property
     def draws(self) -> list[str]:
@@ -42,7 +41,7 @@ class Ensemble:
 
 def gather(members: Sequence[dict[str, Any]]) -> Ensemble:
     """Join what `runs.of_seed` gave for each seed."""
-    runs = [{"seed": member["seed"], **run} for member in members for run in member["runs"]]
+    runs = [run for member in members for run in member["runs"]]
     found = {}
     for example in catalog.ENSEMBLE_TABLES:
         own = [run for run in runs if run["example"] == example]

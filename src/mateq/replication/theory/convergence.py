@@ -14,11 +14,11 @@ from mateq.equations import Equation
 from mateq.replication.theory import dense
 from mateq.replication.theory.dense import Random, Values, defect
 
-_STEPS = 12
+_STEPS = 24
 
 
 def lyapunov_bounds(rng: Random) -> Values:
-    D, b = _spectrum_and_vector(rng, 30)
+    D, b = _spectrum_and_vector(rng, 50)
     eq, X = mateq.Lyapunov(-np.diag(D), b), np.outer(b, b) / np.add.outer(D, D)
     kappa = D[-1] / D[0]
     rate = 1 - 2 / (np.sqrt((kappa + 1) / 2) + 1)
@@ -39,7 +39,7 @@ def lyapunov_bounds(rng: Random) -> Values:
 
 
 def sylvester_bound(rng: Random) -> Values:
-    (DA, b1), (DB, b2) = _spectrum_and_vector(rng, 30), _spectrum_and_vector(rng, 20)
+    (DA, b1), (DB, b2) = _spectrum_and_vector(rng, 50), _spectrum_and_vector(rng, 40)
     eq = mateq.Sylvester(np.diag(DA), np.diag(DB), b1, b2)
     for k, E in _errors(np.outer(b1, b2) / np.add.outer(DA, DB), _galerkin(eq)):
         bound = bounds.sylvester(k, (DA[0], DA[-1]), (DB[0], DB[-1]))

@@ -1,0 +1,66 @@
+"""Everything that the report takes from the results, as TeX definitions.
+
+Each is a `\\provide{kind}{key}{text}`, which paper/reportstyle.tex turns into a macro.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from mateq.replication.claims import register, verdicts, wording
+from mateq.replication.claims.errata import ERRATA
+from mateq.replication.claims.notation import as_tex, number
+from mateq.replication.claims.verdicts import Evidence, Verdict
+
+
+def definitions(evidence: Evidence) -> str:
+    entries = [(kind, key, as_tex(text)) for kind, key, text in _texts(evidence)]
+    entries += [("block", "claims", _claims(evidence)), ("block", "errata", _errata(evidence))]
+    lines = (rf"\provide{{{kind}}}{{{key}}}{{{text}}}" for kind, key, text in entries)
+    return "% Written by the workflow from the result tables.\n" + "\n".join(lines) + "\n"
+
+
+def _texts(evidence: Evidence) -> Iterator[tuple[str, str, str]]:
+    ensemble, judgements = evidence.ensemble, verdicts.judge_all(evidence)
+    for measure, value in evidence.values.items():
+        # A ratio that is near one would say nothing with three digits.
+        yield "measured", measure, f"${number(value, apart_from=[1])}$"
+        if measure.split(".")[0] in ensemble.tables:
+            yield "spread", measure, wording.span(ensemble.values(measure))
+    for name, record in evidence.records.items():
+        for key, value in record["settings"].items():
+            text = f"${number(value)}$" if isinstance(value, float) else str(value)
+            yield "setting", f"{name}.{key}", text
+    for judgement in judgements:
+        key, runs = judgement.claim.key, judgement.runs
+        yield "verdict", key, judgement.verdict
+        yield "runs", key, "no comparable" if runs is None else wording.share(runs)
+
+    yield "block", "count", str(len(judgements))
+    yield "block", "tally", wording.tally(evidence)
+    yield "block", "source", wording.source(evidence)
+    yield "block", "difficulties", " ".join(wording.difficulties(ensemble))
+    yield "block", "warning", wording.other_settings(evidence)
+    versions = evidence.records["theory"]["versions"]
+    names = {"mateq": "mateq", "python": "Python", "numpy": "NumPy", "scipy": "SciPy"}
+    yield "block", "versions", ", ".join(f"{name} {versions[key]}" for key, name in names.items())
+
+
+def _claims(evidence: Evidence) -> str:
+    rows = []
+    for judgement in verdicts.judge_all(evidence):
+        *cells, verdict = map(as_tex, wording.claim_row(judgement, evidence))
+        if judgement.verdict != Verdict.REPRODUCED:
+            verdict = verdict.replace(judgement.verdict, rf"\textbf{{{judgement.verdict}}}", 1)
+        rows.append(r"\claim" + "".join(f"{{{cell}}}" for cell in [*cells, verdict]))
+    return "%\n".join(rows)
+
+
+def _errata(evidence: Evidence) -> str:
+    lines = []
+    for erratum in ERRATA:
+        where = register.BY_KEY[erratum.claim].where
+        lines.append(rf"\erratum{{{as_tex(where)}}}{{{as_tex(erratum.title)}}}")
+        for label, text in wording.erratum_paragraphs(erratum, evidence):
+            lines.append(rf"\point{{{label}}}{{{as_tex(text)}}}")
+    return "\n".join(lines)

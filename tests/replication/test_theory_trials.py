@@ -1,0 +1,127 @@
+"""The trials notice a wrong solver or bound, and the counterexamples have their values by hand."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import scipy.linalg
+from pytest import approx
+
+import mateq
+from mateq import bounds, gallery
+from mateq.replication.experiments import (
+    constraint_effect,
+    counterexamples,
+    error_bounds,
+)
+from mateq.replication.theory import convergence, galerkin, petrov_galerkin
+
+
+def worst(trial, seeds=2):
+    found = {}
+    for seed in range(seeds):
+        for name, value in trial(np.random.default_rng(seed)):
+            found[name] = max(value, found.get(name, -np.inf))
+    return found
+
+
+def scale_cores(monkeypatch, factor):
+    iterate = mateq.iterate
+
+    def scaled(*args, **options):
+        return (replace(sol, core=factor * sol.core) for sol in iterate(*args, **options))
+
+    monkeypatch.setattr(mateq, "iterate", scaled)
+
+
+@pytest.mark.parametrize(
+    ("trial", "limits"),
+    [
+        (galerkin.optimality, {"perturbed": 1, "minimiser": 1e-9, "orthogonal_to_rhs": 1e-9}),
+        (
+            petrov_galerkin.least_squares,
+            dict.fromkeys(["least_squares", "petrov_galerkin", "projected_normal"], 1e-9),
+        ),
+        (petrov_galerkin.reduced_problem, {"normal_equations": 1e-9, "full_space": 1e-9}),
+    ],
+)
+def test_a_solution_that_is_off_by_one_percent_is_noticed(monkeypatch, trial, limits):
+    right = worst(trial)
+    scale_cores(monkeypatch, 1.01)
+    wrong = worst(trial)
+    assert all(right[name] < limit < wrong[name] for name, limit in limits.items())
+
+
+@pytest.mark.parametrize(
+    ("trial", "bound", "names"),
+    [
+        (convergence.lyapunov_bounds, "lyapunov", ["lyapunov_spectral", "lyapunov_frobenius"]),
+        (convergence.lyapunov_bounds, "galerkin_relative", ["galerkin_relative"]),
+        (convergence.lyapunov_bounds, "cg_energy", ["cg_energy"]),
+        (convergence.lyapunov_bounds, "cg_relative", ["cg_relative"]),
+        (convergence.sylvester_bound, "sylvester", ["sylvester_spectral", "sylvester_frobenius"]),
+    ],
+)
+def test_a_bound_with_twice_the_rate_is_refuted(monkeypatch, trial, bound, names):
+    right, true = worst(trial, 12), getattr(bounds, bound)
+    monkeypatch.setattr(bounds, bound, lambda k, *spectrum: true(2 * k, *spectrum))
+    wrong = worst(trial, 12)
+    assert all(right[name] < 1 < wrong[name] for name in names)
+
+
+def test_the_matrix_inequality_is_the_constrained_problem_and_not_the_other():
+    free, constrained, inequality = petrov_galerkin.matrix_inequality(np.random.default_rng((0, 4)))
+    assert inequality == approx(constrained, rel=1e-4) and inequality > 1.1 * free
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("skew_terms", {"index": 2, "operator_asymmetry": 0, "least_eigenvalue": 1 / 2}),
+        # X has the last row (1/101, 1/200), and X₁ has 1/150.5 twice.
+        (
+            "nonsymmetric_error",
+            {
+                "square": 101 * (1 / 101 - 2 / 301) ** 2 + 200 * (1 / 200 - 2 / 301) ** 2,
+                "printed": 200 * (1 / 101 - 2 / 301) ** 2 + 200 * (1 / 200 - 2 / 301) ** 2,
+            },
+        ),
+        ("missing_transpose", {"error": 1 / 6, "printed": 0, "corrected": 1 / 6}),
+        ("small_solution", {"norm": 1 / 200, "printed": 1 / 101}),
+        # With S = (2, 3, 3, 4) entry by entry, X₁ = 6/19 and S∗(R) = (14, 3, 3, −20)/19.
+        ("unprojected_gradient", {"printed": np.sqrt(614 / 38) / 19, "corrected": 0}),
+        ("positive_start", {"quotient": -1, "core": 1 / 11}),
+    ],
+)
+def test_a_counterexample_has_its_values(name, expected):
+    found = getattr(counterexamples, name)()
+    assert {key: found[key] for key in expected} == approx(expected, rel=1e-9, abs=1e-12)
+
+
+def test_the_errors_beside_the_bounds_are_those_against_scipy():
+    settings = {"n": 30, "lambda_min": 1, "lambda_max": 9, "mu_min": 2, "mu_max": 3}
+    A, B, b = (given := error_bounds.generate(settings)).values()
+    table = error_bounds.run(given, {"tol": 1e-4, "max_steps": 30}).tables["bound_sylvester.dat"]
+    E = scipy.linalg.solve_sylvester(A, B, np.outer(b, b)) - np.outer(b, b) / (b @ (A + B) @ b)
+    first = [1, np.linalg.norm(E, 2), np.linalg.norm(E), bounds.sylvester(1, (1, 9), (2, 3))]
+    assert [column[0] for column in table.values()] == approx(first)
+
+
+def test_the_effect_of_the_constraint_is_that_on_dense_matrices():
+    A, b = gallery.antistable(np.geomspace(1, 10, 30), 0), gallery.unit_vector(30, 1)
+    settings = {"tol": 1e-2, "max_steps": 30}
+    settings |= dict.fromkeys(["unconstrained_backend", "constrained_backend"], "dedicated")
+    table = constraint_effect.run({"A": A, "b": b}, settings).tables["pg_solutions.dat"]
+
+    X = scipy.linalg.solve_continuous_lyapunov(A, -np.outer(b, b))
+    free, constrained = (
+        next(mateq.iterate(mateq.Lyapunov(A, b), method, "polynomial", check_every=8)).to_dense()
+        for method in ("minres", "minres-nsd")
+    )
+    values, U = np.linalg.eigh(free)
+    for name, Xk in [("constrained", constrained), ("clipped", U * np.minimum(values, 0) @ U.T)]:
+        least, residual = (np.linalg.norm(A @ Z + Z @ A.T + np.outer(b, b)) for Z in (free, Xk))
+        distance, error = (np.linalg.norm(Xk - Z) / np.linalg.norm(X) for Z in (free, X))
+        found = [table[f"{column}_{name}"][7] for column in ("excess", "distance", "error")]
+        assert found == approx([residual / least - 1, distance, error], rel=1e-4)
+    assert (table["excess_constrained"] <= table["excess_clipped"] + 1e-9).all()
