@@ -41,7 +41,7 @@ def ours(recipe: Recipe, tol: float, *options: str) -> Result:
 
         return call
 
-    shares = []
+    shares, lus = [], []
 
     def work() -> mateq.Solution:
         for times in clock.values():
@@ -49,6 +49,7 @@ def ours(recipe: Recipe, tol: float, *options: str) -> Result:
         start = time.perf_counter()
         solution = mateq.solve(getattr(mateq, kind)(*data), *options, tol=tol)
         shares.append(sum(map(sum, clock.values())) / (time.perf_counter() - start))
+        lus.extend(clock["__init__"])
         return solution
 
     with mock.patch.multiple(Factorization, **{name: clocked(name) for name in clock}):
@@ -57,6 +58,7 @@ def ours(recipe: Recipe, tol: float, *options: str) -> Result:
         "rank": s.rank,
         "residual": problems.residual(problem, s.left @ s.core, s.right),
         "factorizations": len(clock["__init__"]),
+        "lu": float(np.median(lus)) if lus else 0.0,
         "solves": len(clock["solve"]),
         "share": float(np.median(shares)),
     }

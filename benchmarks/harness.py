@@ -13,7 +13,7 @@ from typing import Any
 
 Result = dict[str, Any]
 #: A short run is repeated, up to this often and within this many seconds.
-REPEATS, BUDGET = 7, 8.0
+REPEATS, BUDGET = 25, 15.0
 
 
 def timed(work: Callable[[], Any]) -> tuple[Any, Result]:

@@ -75,11 +75,13 @@ def multiterm() -> str:
 def million() -> str:
     recipes = GRID, ("laplacian", 1000, 2)
     small, large = (measured(ours, recipe, 1e-6) for recipe in recipes)
-    lu = [measured(one_lu, recipe)["seconds"] for recipe in recipes]
-    growth, lu_growth = large["seconds"] / small["seconds"], lu[1] / lu[0]
-    targets = _memory(large, 6), verdict("no faster than the LU", growth <= lu_growth)
-    rows = [
-        ["mateq", _cell(small), _cell(large), f"{growth:.1f}×", "; ".join(targets)],
-        ["One sparse LU", f"{lu[0]:.3g} s", f"{lu[1]:.3g} s", f"{lu_growth:.1f}×", ""],
-    ]
+    growth = large["seconds"] / small["seconds"]
+    rows = [["mateq", _cell(small), _cell(large), f"{growth:.1f}×", _memory(large, 6)]]
+    lus = {
+        "One sparse LU, timed inside those solves": [small["lu"], large["lu"]],
+        "One sparse LU, in a process of its own": [measured(one_lu, r)["seconds"] for r in recipes],
+    }
+    for title, (first, second) in lus.items():
+        target = verdict("mateq grows no faster", growth <= second / first)
+        rows.append([title, f"{first:.3g} s", f"{second:.3g} s", f"{second / first:.1f}×", target])
     return table("Work|n = 90,000|n = 1,000,000|Growth|Target", rows)

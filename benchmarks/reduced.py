@@ -19,7 +19,7 @@ from mateq.spaces.base import Settings
 
 STEPS = (10, 20, 30, 45, 68, 85, 100, 120, 140)
 #: Seconds allowed to a peer at one k, its search for a tolerance included.
-CAP = 45
+CAP = 60
 PLOT = Path("docs/figures/constrained_scaling.png")
 
 
@@ -40,11 +40,11 @@ def constrained(k: int, solver: str) -> Result:
     frame = Frame(problem, Y, -1)
     bound = semidefinite.solve(problem, Y, -1).lower_bound
     # A peer gets the loosest tolerance that is accurate enough, and its certificate for free.
-    for eps in (1e-1, 3e-2, 1e-2, 3e-3, 1e-3, 1e-4, 1e-5, 1e-6):
+    for eps in (1.0, 3e-1, 1e-1, 3e-2, 1e-2, 3e-3, 1e-3, 1e-4, 1e-5, 1e-6):
         options = {"eps_abs": eps, "eps_rel": eps}
         if solver == "Clarabel":
             options = {"tol_gap_abs": eps, "tol_gap_rel": eps, "tol_feas": eps}
-        if solver == "Clarabel" and eps > 1e-3:
+        if solver == "Clarabel" and eps > 1e-3:  # looser ones never close the gap, and take long
             continue
         Delta, _ = Model(frame).solve(solver=solver.upper(), **options)
         if problem.residual_norm(frame.restore(Delta)) <= (1 + GAP) * bound or not bound:

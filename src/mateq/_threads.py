@@ -10,11 +10,14 @@ from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
+import numpy as np
 from threadpoolctl import ThreadpoolController
 
 Item = TypeVar("Item")
 Output = TypeVar("Output")
 
+#: The multiplications that make it worth starting a thread.
+_WORTH = 4e7
 #: Thread counts belong to the process, so only one of its threads at a time may change them.
 _turn = threading.RLock()
 #: The pools that are held back, and the threads that each had.
@@ -76,12 +79,37 @@ def unlimited() -> Iterator[None]:
         yield
 
 
+def _allowed() -> int:
+    """The threads that BLAS has when it is not held back."""
+    return max([1, *(pool.num_threads for pool in _pools()), *(count for _, count in _usual)])
+
+
+def shares(length: int, operations: float) -> list[slice]:
+    """Split an axis of a dense product among our threads, if BLAS is held back and that pays."""
+    held = operations > _WORTH and all(pool.num_threads == 1 for pool in _pools())
+    parts = min(_allowed(), length, 1 + int(operations / _WORTH)) if held else 1
+    return [slice(length * i // parts, length * (i + 1) // parts) for i in range(parts)]
+
+
+def matmul(A: Any, B: Any) -> Any:
+    """A @ B for two real arrays, on BLAS's threads or else on ours."""
+    if A.shape[0] < B.shape[1]:
+        parts = [(slice(None), part) for part in shares(B.shape[1], A.size * B.shape[1])]
+    else:
+        parts = [(part, slice(None)) for part in shares(A.shape[0], A.size * B.shape[1])]
+    if len(parts) == 1:
+        return A @ B
+    C = np.empty((A.shape[0], B.shape[1]))
+    parallel_map(lambda part: np.matmul(A[part[0]], B[:, part[1]], out=C[part]), parts)
+    return C
+
+
 def parallel_map(work: Callable[[Item], Output], items: Sequence[Item]) -> list[Output]:
     """[work(item) for item in items], on as many threads as BLAS is allowed.
 
     This is for SuperLU and sparse products, which release the GIL but use one core.
     """
-    workers = min(len(items), max((pool.num_threads for pool in _pools()), default=1))
+    workers = min(len(items), _allowed()) if len(items) > 1 else 1
     if workers > 1:
         with _set_to([(pool, 1) for pool in _pools()]) as former:
             if former is not None:

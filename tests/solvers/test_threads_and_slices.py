@@ -8,9 +8,10 @@ import scipy.sparse as sp
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import mateq
-from mateq import gallery
+from mateq import _threads, gallery
 from mateq._linalg import sliced
 from mateq._linalg.factorization import Factorization
+from mateq._linalg.terms import Terms
 
 
 def counts():
@@ -78,3 +79,15 @@ def test_thread_counts_are_restored_after_errors_yields_and_concurrent_solves():
         with ThreadPoolExecutor(4) as pool:
             assert all(s.converged for s in pool.map(mateq.solve, [eq] * 8))
         assert counts() == before
+
+
+@pytest.mark.parametrize("shape", [(700, 400, 500), (500, 400, 700)])
+def test_products_on_our_threads_are_the_plain_ones(shape):
+    rng = np.random.default_rng(0)
+    A, B = rng.standard_normal(shape[:2]), rng.standard_normal(shape[1:])
+    G = banded(rng, len(B.T)).tocsr()
+    with threadpool_limits(2), _threads.limited(serial=True):
+        assert len(_threads.shares(700, 1e9)) == 2
+        assert np.allclose(_threads.matmul(A, B), A @ B)
+        square = A[:400]
+        assert np.allclose(Terms([square, None], [G, G]).apply(B), (square @ B + B) @ G.T)

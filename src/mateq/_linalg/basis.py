@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from mateq import _memory
+from mateq import _memory, _threads
 from mateq._linalg import EPS, Array
 
 #: A vector is dependent when orthogonalisation leaves less than this share of its length.
@@ -32,14 +32,14 @@ class Basis:
         rows = self._rows[: self.dim]
         if 1 < W.shape[1] <= _NARROW:
             return np.column_stack([rows @ w for w in W.T])
-        return rows @ W
+        return np.asarray(_threads.matmul(rows, W))
 
     def remove_from(self, W: Array) -> tuple[Array, Array]:
         """One pass of Gram-Schmidt: (W − V C, C) with C = Vᵀ W."""
         C = self.coordinates(W)
         rows = self._rows[: self.dim]
         narrow = 1 < W.shape[1] <= _NARROW
-        inside = np.array([c @ rows for c in C.T]) if narrow else C.T @ rows
+        inside = np.array([c @ rows for c in C.T]) if narrow else _threads.matmul(C.T, rows)
         return np.subtract(W.T, inside, out=inside).T, C
 
     def extend(self, W: Array, most: int | None = None, cutoff: float = 0.0) -> Array:

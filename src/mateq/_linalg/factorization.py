@@ -111,7 +111,7 @@ def solver(A: Matrix) -> Callable[[Array], Array]:
     if sp.issparse(A):
         return Factorization(A).solve
     inverse = np.linalg.inv(A)
-    return lambda B: inverse @ B
+    return lambda B: _threads.matmul(inverse, B)
 
 
 def shifted(A: Matrix, E: Matrix, pole: complex) -> Matrix:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
+from mateq import _threads
 from mateq._linalg import Array, Matrix, times, transposed
 
 
@@ -36,16 +37,22 @@ class Terms:
     @cached_property
     def _occupied(self) -> list[tuple[Any, Matrix]] | None:
         """For dense factors on the left and sparse ones on the right: the latter's nonzero rows."""
-        if not any(map(sp.issparse, self.right)) or any(map(sp.issparse, self.left)):
+        dense_left = all(A is None or isinstance(A, np.ndarray) for A in self.left)
+        if not (dense_left and any(map(sp.issparse, self.right))):
             return None
         return [nonzero_rows(B) for B in self.right]
 
     def _apply_by_columns(self, Y: Array, occupied: list[tuple[Any, Matrix]]) -> Array:
         Yt, A = np.ascontiguousarray(Y.T), self.left[0]
         total = np.zeros((Y.shape[1], len(Y) if A is None else A.shape[0]))
-        for A, (rows, B) in zip(self.left, occupied, strict=True):
-            product = times(B, Yt)
-            total[rows] += product @ A.T if isinstance(A, np.ndarray) else times(A, product.T).T
+        products = [times(B, Yt) for _, B in occupied]
+
+        def fill(part: slice) -> None:
+            for A, (rows, _), product in zip(self.left, occupied, products, strict=True):
+                total[rows, part] += product[:, part] if A is None else product @ A[part].T
+
+        operations = total.shape[1] * sum(product.size for product in products)
+        _threads.parallel_map(fill, _threads.shares(total.shape[1], operations))
         return total.T
 
     def adjoint(self) -> Terms:

@@ -11,6 +11,7 @@ from scipy.sparse.linalg import LinearOperator, gmres
 
 from mateq._linalg import Array, inner, norm
 from mateq._linalg.factorization import solver
+from mateq._linalg.terms import Terms, dense
 from mateq.reduced.problem import Problem
 
 #: Up to this many unknowns, the Kronecker matrix is there to fall back on.
@@ -18,10 +19,16 @@ DENSE_UNKNOWNS = 1600
 _MAX_ITERATIONS = 600
 
 
-def solve(problem: Problem, start: Array | None = None, reduction: float = 0.0) -> Array:
+def solve(
+    problem: Problem,
+    start: Array | None = None,
+    reduction: float = 0.0,
+    smaller: Problem | None = None,
+) -> Array:
     """Y for the square problem, or zero where that is singular and no Galerkin solution exists.
 
     An iterative solver begins at `start`, and may stop when its residual has shrunk by `reduction`.
+    It reuses what it knows of `smaller`, the same problem on the bases of the step before.
     """
     with contextlib.suppress(LinAlgError), np.errstate(all="ignore"):
         if problem.preconditioner is None:
@@ -29,7 +36,7 @@ def solve(problem: Problem, start: Array | None = None, reduction: float = 0.0) 
                 problem.cache["galerkin"] = _direct(problem)
             Y, residual = problem.cache["galerkin"]
         else:
-            Y, residual = _iterative(problem, start, reduction)
+            Y, residual = _iterative(problem, start, reduction, smaller)
         if residual < norm(problem.C):
             return Y
     return np.zeros(problem.shape)
@@ -51,9 +58,22 @@ def _direct(problem: Problem) -> tuple[Array, float]:
     return Y, norm(R)
 
 
-def _iterative(problem: Problem, start: Array | None, reduction: float) -> tuple[Array, float]:
+def _first_residual(problem: Problem, Y: Array, smaller: Problem | None) -> Array:
+    """C − terms(Y). If Y only adds zero rows to the last iterate of `smaller`, most is known."""
+    if smaller is not None and "iterate" in smaller.cache:
+        (known, R), rows = smaller.cache["iterate"], len(Y)
+        k = len(known)
+        if k < rows and np.array_equal(Y[:k], known) and not Y[k:].any():
+            below = Terms([dense(A, rows)[k:] for A in problem.terms.left], problem.terms.right)
+            return np.vstack([R, problem.C[k:] - below.apply(Y)])
+    return -problem.residual(Y)
+
+
+def _iterative(
+    problem: Problem, start: Array | None, reduction: float, smaller: Problem | None
+) -> tuple[Array, float]:
     Y = np.zeros(problem.shape) if start is None else start
-    R = -problem.residual(Y)
+    R = _first_residual(problem, Y, smaller)
     accuracy = max(reduction * min(norm(R), norm(problem.C)), 1e-14 * norm(problem.C))
     if norm(R) <= accuracy:
         return Y, norm(R)
@@ -61,6 +81,7 @@ def _iterative(problem: Problem, start: Array | None, reduction: float) -> tuple
     if problem.self_adjoint:
         Y, R, definite = _conjugate_gradients(problem, precondition, Y, R, accuracy)
         if definite and norm(R) <= accuracy:
+            problem.cache["iterate"] = Y, R
             return Y, norm(R)
     Y = Y + _gmres(problem, precondition, R, accuracy)
     residual = problem.residual_norm(Y)

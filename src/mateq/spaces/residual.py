@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from mateq import _threads
 from mateq._linalg import Array, norm, padded
 from mateq._linalg.basis import Basis
 from mateq.equations import Equation
@@ -19,8 +20,9 @@ SKETCH = 32
 _TINY, _SHORT = 40, 2048
 #: A direction of the sketch is added if it has this share of the largest one's size.
 _CUTOFF = 1e-3
-#: Between steps, the Galerkin equation's residual is reduced by this factor.
-_INNER = 0.3
+#: Between steps the Galerkin equation's residual is reduced as fast as the error falls, within
+#: these limits. More would be undone by the next step.
+_INNER = 0.1, 0.5
 
 
 class Residual(MultitermSpace):
@@ -41,8 +43,12 @@ class Residual(MultitermSpace):
         super().__init__(equation, settings, preconditioner, (whole[0], whole[1]))
         self._random = np.random.default_rng(0)
         self._Y = np.zeros((self.left.dim, self.right.dim))
+        self._last_error = np.inf
         self._sketched: Array | None = None
         self._probe: list[Array] | None = None
+        #: On one long side, sparse and dense products alternate. Both then run on our threads, as
+        #: those of BLAS would spin through the sparse ones and take their cores.
+        self._serial_blas = len(self.growing) == 1 and self.growing[0][0].is_fused
 
     def patience(self) -> float:
         return 1
@@ -51,7 +57,8 @@ class Residual(MultitermSpace):
         if not self.growing:
             return self.residual_norm(Y)
         if Y is self.guess:  # the next step needs this sketch anyway
-            return norm(self._current_sketch()) / np.sqrt(SKETCH)
+            with _threads.limited(self._serial_blas):
+                return norm(self._current_sketch()) / np.sqrt(SKETCH)
         # For other Y, test the long side once, and do the work for each Y on the short one.
         short, long = sorted((self.right, self.left), key=lambda side: side.n)
         if self._probe is None:
@@ -117,13 +124,18 @@ class Residual(MultitermSpace):
         errors = [(basis, self._error(side)) for side, basis in self.growing if self.room(basis)]
         if not sum(self._add(basis, error) for basis, error in errors):
             return False
+        smaller = vars(self).get("square")
         self._forget()
         start = padded(self._Y, self.left.dim, self.right.dim)
-        self._accept(galerkin.solve(self.square, start, reduction=_INNER))
+        size = norm(errors[0][1])
+        reduction = float(np.clip(size / (self._last_error or np.inf), *_INNER))
+        self._last_error = size
+        self._accept(galerkin.solve(self.square, start, reduction, smaller))
         return True
 
     def expand(self) -> bool:
-        return self._grow()  # which has renewed the cached problems already
+        with _threads.limited(self._serial_blas):
+            return self._grow()  # which has renewed the cached problems already
 
     def _add(self, basis: Basis, error: Array) -> bool:
         before = basis.dim

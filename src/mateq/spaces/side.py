@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 import scipy.sparse as sp
 
-from mateq import _memory
+from mateq import _memory, _threads
 from mateq._linalg import Array, Matrix, padded, sliced, times
 from mateq._linalg.basis import Basis
 from mateq._linalg.factorization import has_entries
@@ -32,7 +32,7 @@ class Side:
         self._known = 0
         self._stored = [j for j, M in enumerate(self.matrices) if M is not None]
         #: Many long sparse matrices are multiplied all at once.
-        self._fused = len(self._stored) > 2 and self.n > 4096 and sliced.all_sparse(self.matrices)
+        self.is_fused = len(self._stored) > 2 and self.n > 4096 and sliced.all_sparse(self.matrices)
         self._gathering: dict[int, list[Matrix]] = {}
 
     @property
@@ -62,7 +62,7 @@ class Side:
 
     def _images(self, X: Array) -> Array:
         """Mⱼ X side by side, for every Mⱼ but the identities."""
-        if self._fused:
+        if self.is_fused:
             return sliced.product(self._spreading, X).reshape(self.n, -1)
         return np.hstack([X[:, :0], *(times(self.matrices[j], X) for j in self._stored)])
 
@@ -91,8 +91,8 @@ class Side:
         """Σ Mⱼ V coefficients[j]."""
         V, count, width = self.V, len(coefficients), coefficients[0].shape[1]
         if V is not None:  # one wide product is much faster than several thin ones
-            wide = V @ np.hstack(coefficients)
-            if self._fused:
+            wide = _threads.matmul(V, np.hstack(coefficients))
+            if self.is_fused:
                 if count not in self._gathering:
                     self._gathering[count] = sliced.gathering(self.matrices[:count], self.n)
                 return sliced.product(self._gathering[count], wide.reshape(-1, width))
