@@ -123,12 +123,12 @@ def test_the_claims_name_the_stored_ensemble_and_the_other_settings(first_run):
 
 
 def test_an_ensemble_has_a_job_per_seed_and_can_replace_the_stored_one(project):
-    project.run("ensemble", "update_ensemble_reference")
-    assert (project.directory / "figures/ensemble.png").is_file()
+    targets = ["claims", "figures/ensemble.png", "update_ensemble_reference"]
+    assert "was run for these results" in project.run(
+        *targets, "--config", "ensemble={source: fresh}"
+    )
     assert project.planned("ensemble", "--config", "ensemble={seeds: 5}")["ensemble_seed"] == 3
-    assert "the stored ensemble (2 seeds" in project.run("claims")
-    fresh = project.run("claims", "--config", "ensemble={source: fresh}")
-    assert "that was run for these results" in fresh
+    assert "the stored ensemble (2 seeds, 4 for Example 4.2" in project.run("claims")
 
 
 def test_a_second_run_does_nothing_even_with_the_same_numbers_as_strings(project):

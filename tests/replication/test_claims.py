@@ -1,0 +1,272 @@
+"""Verdicts from copies of the reference tables, as they are and spoiled."""
+
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from mateq import InputError
+from mateq.replication import tables
+from mateq.replication.claims import markdown, notation, verdicts
+from mateq.replication.claims.criteria import Scope
+from mateq.replication.claims.errata import ERRATA
+from mateq.replication.claims.register import BY_KEY, CLAIMS
+from mateq.replication.claims.verdicts import Verdict
+from mateq.replication.experiments import counterexamples
+
+REFERENCE = Path(__file__).parents[2] / "data/reference"
+GALERKIN, CG = "err_galerkin2.dat", "err_cg2.dat"
+SLOW_GALERKIN, SLOW_CG = "err_galerkin_referee_example.dat", "err_cg_referee_example.dat"
+RITZ, RESIDUALS, INTERVALS = "RitzValues.dat", "pg_residuals.dat", "eig*.dat"
+DIFFUSION = "errenergynorm_newexample.dat"
+
+
+@pytest.fixture
+def copy(tmp_path):
+    return shutil.copytree(REFERENCE, tmp_path / "results")
+
+
+def evidence(directory, stored=True):
+    return verdicts.collect(directory, directory / "ensemble", stored)
+
+
+def judged(directory):
+    return {j.claim.key: j.verdict for j in verdicts.judge_all(evidence(directory))}
+
+
+def having(verdict, directory):
+    return {key for key, found in judged(directory).items() if found == verdict}
+
+
+def spoil(directory, pattern, column, change):
+    """Change a column of the tables that match, or a fact of a record."""
+    for path in directory.glob(pattern):
+        if path.suffix == ".json":
+            edit_record(path, lambda r: r["facts"].update({column: change(r["facts"][column])}))
+        else:
+            table = tables.read(path)
+            tables.write(path, {**table, column: change(table[column])})
+
+
+def edit_record(path, edit):
+    record = json.loads(path.read_text())
+    edit(record)
+    path.write_text(json.dumps(record))
+
+
+def times(factor):
+    return lambda value: factor * value
+
+
+def at(step, factor):
+    return lambda column: np.where(np.arange(1, len(column) + 1) == step, factor, 1) * column
+
+
+def earlier(steps):
+    return lambda column: np.r_[column[steps:], np.full(steps, column[-1])]
+
+
+def later(steps):
+    return lambda column: np.r_[np.full(steps, column[0]), column[:-steps]]
+
+
+def set_named(directory, file, name, value):
+    table = tables.read(directory / file)
+    table["value"][table["name"] == name] = value
+    tables.write(directory / file, table)
+
+
+def test_the_verdicts_on_the_reference_tables():
+    assert having(Verdict.NOT_REPRODUCED, REFERENCE) == {
+        "symmetric-only-if",
+        "lyapunov-norm-any",
+        "sylvester-integral-any",
+        "solution-norm",
+        "galerkin-slightly-fewer",
+        "normal-equations",
+    }
+    within = {"ritz-steps", "pg-steps", "pg-first", "negative-start"}
+    # Rounding may make the count of nonnegative eigenvalues equal to the paper's.
+    assert having(Verdict.WITHIN_SPREAD, REFERENCE) - {"pg-count"} == within
+    assert not having(Verdict.NOT_COMPARABLE, REFERENCE)
+
+
+def test_the_register_is_complete_in_itself():
+    found = evidence(REFERENCE)
+    checks = [check for erratum in ERRATA for check in erratum.checks]
+    conditions = [condition for claim in CLAIMS for condition in claim.conditions]
+    assert len(BY_KEY) == len(CLAIMS)
+    assert all(np.isfinite(found.value(condition.measure)) for condition in conditions + checks)
+    assert all(check.holds(found.values) for check in checks)
+    assert [e.function for e in ERRATA] == [f.__name__ for f in counterexamples.EXAMPLES]
+    assert having(Verdict.NOT_REPRODUCED, REFERENCE) <= {erratum.claim for erratum in ERRATA}
+
+
+SPOILS = [
+    ("terms", "stochastic_diffusion.json", "terms", times(2)),
+    ("n", "stochastic_diffusion.json", "n", times(2)),
+    ("p", "stochastic_diffusion.json", "p", times(2)),
+    ("rank", "stochastic_diffusion.json", "rhs_rank", times(2)),
+    ("diffusion-definite", "stochastic_diffusion.json", "least_eigenvalue", times(-1)),
+    ("diffusion-monotone", DIFFUSION, "error", at(12, 3)),
+    ("diffusion-monotone", DIFFUSION, "error", times(10)),
+    ("diffusion-monotone", DIFFUSION, "error", at(12, np.nan)),
+    ("lyapunov-spectral", "bound_lyapunov.dat", "spectral", at(9, 100)),
+    ("lyapunov-frobenius", "bound_lyapunov.dat", "frobenius", at(9, 100)),
+    ("sylvester-spectral", "bound_sylvester.dat", "spectral", at(9, 100)),
+    ("sylvester-frobenius", "bound_sylvester.dat", "frobenius", at(9, 100)),
+    ("sharp-slope", "bound_lyapunov.dat", "spectral", np.square),
+    ("cg-relative", CG, "error", at(9, 100)),
+    ("galerkin-relative", GALERKIN, "bound", at(9, 1e-3)),
+    ("kappa", "galerkin_vs_cg.json", "kappa", times(1.001)),
+    ("shifted-kappa", "galerkin_vs_cg.json", "kappa", times(1.001)),
+    ("galerkin-predicted", "galerkin_vs_cg.json", "galerkin_steps_by_bound", times(2)),
+    ("cg-predicted", "galerkin_vs_cg.json", "cg_steps_by_bound", times(2)),
+    ("galerkin-ahead", CG, "error", earlier(30)),
+    ("cg-slightly-fewer", CG, "error", earlier(10)),
+    ("ritz-kappa", RITZ, "A_min", times(1.001)),
+    ("ritz-shifted-kappa", RITZ, "A_max", times(1.1)),
+    ("kronecker-min", RITZ, "kronecker_min", times(1.001)),
+    ("kronecker-max", RITZ, "kronecker_max", times(1.001)),
+    ("ritz-steps", SLOW_CG, "error", earlier(30)),
+    ("ritz-monotone", SLOW_GALERKIN, "error", at(5, 1.1)),
+    ("stagnation", SLOW_CG, "error", lambda e: np.geomspace(e[0], e[-1], len(e))),
+    ("longer-stagnation", SLOW_CG, "error", earlier(12)),
+    ("largest-ritz", RITZ, "cg_max", later(20)),
+    ("smallest-ritz", RITZ, "galerkin_min", earlier(15)),
+    ("stagnation-ends", RITZ, "cg_min", later(25)),
+    ("galerkin-finds-first", RITZ, "galerkin_min", later(15)),
+    ("lmi", "lmi.dat", "lmi", at(3, 1.001)),
+    ("exact-negative", "constraint_effect.json", "exact_max_eig", lambda _: 1e-6),
+    ("pg-steps", RESIDUALS, "unconstrained", earlier(30)),
+    ("pg-steps", RESIDUALS, "unconstrained", times(10)),
+    ("pg-count", INTERVALS, "count", times(0.25)),
+    ("pg-first", "eig0_10.dat", "count", times(0)),
+    ("stays-indefinite", "eig11_20.dat", "count", times(0)),
+    ("count-grows", INTERVALS, "count", np.reciprocal),
+    ("size-shrinks", INTERVALS, "high", np.reciprocal),
+    ("still-accurate", RESIDUALS, "true_unconstrained", times(1e6)),
+    ("constraint-holds", RESIDUALS, "max_eig_constrained", lambda column: column + 1e-9),
+    ("constraint-costs", RESIDUALS, "constrained", at(9, 0.99)),
+    ("same-steps", RESIDUALS, "constrained", later(30)),
+    ("similar-residuals", RESIDUALS, "constrained", at(9, 1000)),
+]
+
+
+@pytest.mark.parametrize(("key", "pattern", "column", "change"), SPOILS, ids=[s[0] for s in SPOILS])
+def test_spoiling_a_table_flips_its_verdict(copy, key, pattern, column, change):
+    before = judged(copy)[key]
+    spoil(copy, pattern, column, change)
+    after = verdicts.judge(BY_KEY[key], evidence(copy))
+    assert after.verdict != before
+    # Chance can explain the spoiled table only if some real run fails in the same way.
+    by_chance = after.verdict == Verdict.WITHIN_SPREAD and not all(after.runs)
+    assert after.verdict == Verdict.NOT_REPRODUCED or by_chance
+
+
+TRIED = [
+    (claim.key, condition.measure.removeprefix("theory."))
+    for claim in CLAIMS
+    for condition in claim.conditions
+    if condition.measure.startswith("theory.") and claim.key != "lmi"
+]
+
+
+@pytest.mark.parametrize(("key", "name"), TRIED)
+def test_one_bad_trial_refutes_its_theorem_and_no_other(copy, key, name):
+    before = having(Verdict.NOT_REPRODUCED, copy)
+    set_named(copy, "theory.dat", name, 1.000001)
+    assert having(Verdict.NOT_REPRODUCED, copy) - before == {key}
+
+
+def test_every_claim_that_holds_is_spoiled_above():
+    assert having(Verdict.REPRODUCED, REFERENCE) <= {key for key, *_ in SPOILS + TRIED}
+
+
+def test_a_refutation_rests_on_its_counterexample(copy):
+    set_named(copy, "counterexamples.dat", "small_solution_printed_over_norm", 0.9)
+    assert judged(copy)["solution-norm"] == Verdict.REPRODUCED
+
+
+def test_a_correction_that_fails_is_shown(copy):
+    assert "FAILED" not in markdown.claims_page(evidence(copy))
+    set_named(copy, "theory.dat", "galerkin_direct", 1.01)
+    assert markdown.claims_page(evidence(copy)).count("Check FAILED") == 1
+
+
+def test_a_number_is_within_the_spread_only_if_one_kind_of_draw_surrounds_it(copy):
+    draws = tables.read(copy / "ensemble/constrained_pg.dat")["draw"]
+    spoil(
+        copy, "ensemble/constrained_pg.dat", "steps", lambda _: np.where(draws == "normal", 67, 69)
+    )
+    assert judged(copy)["pg-steps"] == Verdict.NOT_REPRODUCED
+
+
+def test_a_number_that_no_run_reaches_is_not_reproduced(copy):
+    spoil(copy, "ensemble/ritz_values.dat", "cg_steps", lambda steps: np.minimum(steps, 81))
+    assert judged(copy)["ritz-steps"] == Verdict.NOT_REPRODUCED
+
+
+def test_a_finding_is_within_the_spread_only_if_some_run_has_it(copy):
+    spoil(copy, "ensemble/constrained_pg.dat", "first_nonnegative", lambda k: np.minimum(k, 2))
+    assert judged(copy)["negative-start"] == Verdict.NOT_REPRODUCED
+
+
+def test_a_seed_outside_the_ensemble_may_lie_outside_its_range(copy):
+    spoil(copy, RESIDUALS, "unconstrained", earlier(30))
+    edit_record(copy / "constrained_pg.json", lambda record: record["settings"].update(seed=10**6))
+    assert judged(copy)["pg-steps"] == Verdict.WITHIN_SPREAD
+
+
+def test_other_settings_give_no_verdict_on_that_example_alone(copy):
+    before = judged(copy)
+    edit_record(copy / "galerkin_vs_cg.json", lambda record: record["settings"].update(n=20))
+    changed = {key for key, verdict in judged(copy).items() if verdict != before[key]}
+    assert changed == {claim.key for claim in CLAIMS if claim.where == "Example 4.1"}
+    assert changed == having(Verdict.NOT_COMPARABLE, copy)
+    assert "not comparable (n is 20, not 1000)" in markdown.claims_page(evidence(copy))
+
+
+def test_an_ensemble_with_other_settings_explains_nothing(copy):
+    path = copy / "ensemble/ensemble.json"
+    edit_record(path, lambda record: record["settings"]["constrained_pg"].update(n=30))
+    found = judged(copy)
+    assert (found["pg-steps"], found["size-shrinks"]) == (
+        Verdict.NOT_COMPARABLE,
+        Verdict.REPRODUCED,
+    )
+
+
+def test_the_page_has_a_row_per_claim_and_names_its_ensemble():
+    page = markdown.claims_page(evidence(REFERENCE))
+    rows = [line for line in page.splitlines() if line.startswith("| ")]
+    assert len(rows) == 4 + len(CLAIMS) + sum(claim.scope == Scope.DRAW for claim in CLAIMS)
+    assert "| 68 | 67 | value = 68 | within the spread over seeds (runs: " in page
+    assert "stored ensemble" in page and "$" not in page
+    assert "stored" not in markdown.claims_page(evidence(REFERENCE, stored=False))
+
+
+@pytest.mark.parametrize("text", ["k error bound\n", "k bound\n1 1\n"])
+def test_a_table_without_rows_or_a_column_is_refused_by_name(copy, text):
+    (copy / DIFFUSION).write_text(text)
+    with pytest.raises(InputError, match="stochastic_diffusion"):
+        evidence(copy)
+
+
+@pytest.mark.parametrize(
+    ("value", "limits", "shown"),
+    [
+        (68, [], "68"),
+        (1000, [], "1000"),
+        (50000.5, [], "5·10⁴"),
+        (-1e-9, [], "−10⁻⁹"),
+        (1.00815, [1], "1.008"),
+        (0.9999995, [0, 1], "0.9999995"),
+        (1.0004e-6, [1e-6], "1.0004·10⁻⁶"),
+        (np.nan, [], "none"),
+    ],
+)
+def test_a_number_shows_its_side_of_a_limit(value, limits, shown):
+    assert notation.number(value, limits) == shown

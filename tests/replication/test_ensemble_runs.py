@@ -1,0 +1,88 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+from pytest import approx
+from snakemake.common.configfile import load_configfile
+
+import mateq
+from mateq.replication import catalog, measures, plots, settings
+from mateq.replication.claims import markdown, verdicts
+from mateq.replication.ensemble import histograms, runs, summary
+
+ROOT = Path(__file__).parents[2]
+REFERENCE = ROOT / "data/reference"
+DEFAULTS = load_configfile(ROOT / "config.yaml")
+SHARED = {name: settings.of_ensemble(DEFAULTS[name]) for name in catalog.ENSEMBLE_TABLES}
+SMALL = {name: {**shared, "n": 12, "tol": 1e-2} for name, shared in SHARED.items()}
+DRAWS = ["normal", "uniform"]
+
+
+@pytest.fixture(scope="module")
+def stored():
+    return summary.load(REFERENCE / "ensemble")
+
+
+def test_the_stored_ensemble_is_the_default_one(stored):
+    assert stored.record["settings"] == SHARED
+    assert stored.draws == DRAWS
+    for example, table in stored.tables.items():
+        repeats = DEFAULTS["ensemble"]["ritz_repeats"] if example == "ritz_values" else 1
+        assert table["seed"].tolist() == sorted(
+            2 * [*range(DEFAULTS["ensemble"]["seeds"] * repeats)]
+        )
+
+
+def test_its_first_run_is_that_of_the_reference_tables(stored):
+    values = verdicts.collect(REFERENCE, REFERENCE / "ensemble", stored=True).values
+    by_rounding = {"count", "undecided", "count_trend", "violation"}
+    for example, table in stored.tables.items():
+        for name in table.keys() - {"seed", "draw", "converged"} - by_rounding:
+            assert table[name][0] == approx(values[f"{example}.{name}"], rel=1e-3), name
+
+
+def test_a_run_has_the_measures_of_the_experiment_with_that_seed():
+    found = runs.of_seed(3, ["uniform"], SMALL, ritz_repeats=2)["runs"]
+    for run, seed in zip(found, [3, 6, 7, 3], strict=True):
+        name = run["example"]
+        own, experiment = {**SMALL[name], "seed": seed, "draw": "uniform"}, catalog.experiment(name)
+        expected = measures.of(name, experiment.run(experiment.generate(own), own), own)
+        assert run["measures"] == approx(expected, nan_ok=True)
+
+
+def test_a_run_that_does_not_converge_is_kept_and_shown(tmp_path):
+    hurried = {**SMALL, "constrained_pg": {**SMALL["constrained_pg"], "max_steps": 2}}
+    members = [runs.of_seed(0, DRAWS, SMALL), runs.of_seed(1, DRAWS, hurried)]
+    summary.save(tmp_path, summary.gather(members))
+    ensemble = summary.load(tmp_path)
+    assert np.isnan(ensemble.values("constrained_pg.steps")).tolist() == [False, False, True, True]
+    assert set(histograms.table(ensemble)["absent"]) == {0, 2}
+    page = markdown.ensemble_page(ensemble)
+    assert "10 of 12 runs reached" in page and page.count("max_steps is 2") == 2
+
+
+def test_no_constrained_problem_is_solved_for_a_run_that_does_not_converge(monkeypatch):
+    methods, iterate = [], mateq.iterate
+
+    def watched(*args, **options):
+        for sol in iterate(*args, **options):
+            methods.append(sol.method)
+            yield sol
+
+    monkeypatch.setattr(mateq, "iterate", watched)
+    runs.of_seed(0, ["normal"], {"constrained_pg": {**SMALL["constrained_pg"], "max_steps": 2}})
+    assert methods == ["minres", "minres"]
+
+
+def test_the_histograms_count_every_run_and_mark_the_printed_numbers(stored):
+    table = histograms.table(stored)
+    figure = plots.draw("spread", "title", {"spread.dat": table})
+    assert [axes.lines[0].get_xdata()[0] for axes in figure.axes] == [68, 84, 82, 68, 26, 3]
+    for panel, axes in enumerate(figure.axes, start=1):
+        total = len(stored.values(histograms.PANELS[panel - 1][0]))
+        absent = table["absent"][table["panel"] == panel][0]
+        assert sum(bar.get_height() for bar in axes.patches) + absent == total
+
+
+def test_no_printed_number_is_marked_under_other_settings():
+    assert not histograms.table(summary.gather([runs.of_seed(0, DRAWS, SMALL)]))["paper"].any()
