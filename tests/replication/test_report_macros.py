@@ -33,7 +33,7 @@ def test_a_macro_follows_its_table(evidence):
 
 
 def test_the_prose_has_no_numbers_but_those_of_the_paper():
-    prose = SOURCE[SOURCE.index(r"\paragraph{Summary") : SOURCE.index(r"\begin{thebibliography}")]
+    prose = SOURCE[SOURCE.index(r"\paragraph{Summary") : SOURCE.index(r"\clearpage")]
     layout = r"(?s)\$.*?\$|\\\[.*?\\\]|[\d.]+(\\linewidth|ex)|\\plot\{\w+\}\{[\d.]+\}"
     places = r"[2-5]\.[1-5]\b|14 November 2019"
     numbers = re.findall(r"\d+", re.sub(f"{layout}|{places}", "", prose))

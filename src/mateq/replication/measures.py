@@ -116,8 +116,7 @@ def _constraint_effect(outcome: Outcome, settings: dict[str, Any]) -> dict[str, 
             f"{remedy}_distance": _largest(
                 table[f"distance_{remedy}"] / table["error_unconstrained"]
             ),
-            f"{remedy}_least_change": -_largest(-change),
-            f"{remedy}_largest_change": _largest(change),
+            f"{remedy}_change": _largest(np.abs(change - 1)),
         }
     return found
 

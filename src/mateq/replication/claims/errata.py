@@ -95,7 +95,7 @@ ERRATA = (
         "galerkin-slightly-fewer",
         "Galerkin does better than the text says",
         "loose_prediction",
-        "Both methods take only slightly fewer steps than their bounds predict.",
+        "Both methods take slightly fewer steps than their bounds predict.",
         "With $Q = I$ and equal entries in $b$, so that nothing is random, Galerkin takes "
         "${steps}$ steps where ${predicted}$ are predicted.",
         "CG takes somewhat fewer steps than predicted, and Galerkin markedly fewer.",

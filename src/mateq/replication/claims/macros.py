@@ -23,8 +23,7 @@ def definitions(evidence: Evidence) -> str:
 def _texts(evidence: Evidence) -> Iterator[tuple[str, str, str]]:
     ensemble, judgements = evidence.ensemble, verdicts.judge_all(evidence)
     for measure, value in evidence.values.items():
-        # A ratio that is near one would say nothing with three digits.
-        yield "measured", measure, f"${number(value, apart_from=[1])}$"
+        yield "measured", measure, f"${wording.measured(value)}$"
         if measure.split(".")[0] in ensemble.tables:
             yield "spread", measure, wording.span(ensemble.values(measure))
     for name, record in evidence.records.items():

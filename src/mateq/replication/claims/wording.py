@@ -109,12 +109,17 @@ def difficulties(ensemble: Ensemble) -> list[str]:
     return notes
 
 
+def measured(value: float) -> str:
+    """A ratio that is near one would say nothing with three digits."""
+    return number(value, apart_from=[1])
+
+
 def share(outcomes: list[bool]) -> str:
     return f"{sum(outcomes)} of {len(outcomes)}"
 
 
 def span(values: Array, condition: Condition | None = None) -> str:
-    shown = number if condition is None else condition.shown
+    shown = measured if condition is None else condition.shown
     return " to ".join(dict.fromkeys(f"${shown(end)}$" for end in verdicts.span(values)))
 
 
