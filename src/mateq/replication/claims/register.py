@@ -274,13 +274,13 @@ CLAIMS: tuple[Claim, ...] = (
         at_most("constrained_pg.violation", 100, "$λmax(Yₖ)/(ε‖Yₖ‖₂)$"),), _FIXED),
     Claim("constraint-costs", "Example 5.1", "The constrained residual is never the smaller one",
         "holds", (
-        at_least("constrained_pg.least_ratio", 0.9999, "constrained/unconstrained"),), _FIXED),
+        at_least("constrained_pg.least_ratio", 0.9999, "least ratio of the two"),), _FIXED),
     _finding("same-steps", "Example 5.1", "Both variants stop at the same step", "same",
         at_most("constrained_pg.constrained_residual", 1e-6,
             "constrained residual at the other's last step")),
     _finding("similar-residuals", "Example 5.1", "The two residuals are close at every step",
         "very similar",
-        at_most("constrained_pg.ratio", 1.1, "constrained/unconstrained")),
+        at_most("constrained_pg.ratio", 1.1, "largest ratio of the two")),
 )
 # fmt: on
 
