@@ -17,7 +17,10 @@ from mateq.errors import InputError
 def real_values(values: Array, name: str) -> Array:
     """A float64 copy, with complex data accepted only where the imaginary part is zero."""
     if values.dtype.kind == "O" and all(isinstance(x, numbers.Number) for x in values.flat):
-        values = values.astype(complex)
+        try:
+            values = values.astype(complex)
+        except OverflowError:
+            raise InputError(f"{name} has an entry beyond the range of float64") from None
     if values.dtype.kind not in "biufc":
         raise InputError(f"{name} must hold numbers, but its type is {values.dtype}")
     if not np.all(np.isfinite(values)):
@@ -46,6 +49,8 @@ def _array(value: Any, name: str) -> Array:
 def _sparse(value: Any, name: str) -> Matrix:
     if 0 in value.shape:
         raise InputError(f"{name} is empty")
+    if len(value.shape) > 2:
+        raise InputError(f"{name} must be a matrix, but its shape is {value.shape}")
     # The cast comes first: duplicate entries of a small integer type would overflow in the sum.
     value = value if value.format in ("csr", "csc", "coo") else value.tocoo()
     value = value.copy()
@@ -57,16 +62,21 @@ def _sparse(value: Any, name: str) -> Matrix:
 
 
 def _operator(value: LinearOperator, name: str) -> LinearOperator:
-    def checked(product: Any) -> Any:
-        return lambda X: real_values(np.asarray(product(X)), f"a product with {name}")
+    def checked(M: LinearOperator, X: Array) -> Array:
+        # Vector by vector: for a block, SciPy hands matvec n×1 arrays, and `d * x` broadcasts.
+        columns = [np.array(M.matvec(x.copy())) for x in X.reshape(len(X), -1).T] if X.size else []
+        product = np.array(columns).T.reshape(M.shape[0], *X.shape[1:])
+        return real_values(product, f"a product with {name}")
 
-    def transpose(X: Array) -> Array:
+    def forward(X: Array) -> Array:
+        return checked(value, X)
+
+    def backward(X: Array) -> Array:
         try:
-            return np.asarray(value.T @ X)
+            return checked(value.T, X)
         except (NotImplementedError, TypeError):
             raise InputError(f"{name} needs rmatvec: it multiplies from the right") from None
 
-    forward, backward = checked(value.dot), checked(transpose)
     return LinearOperator(value.shape, forward, backward, forward, float, backward)
 
 

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import contextlib
+from collections.abc import Iterator
 
 import numpy as np
 from scipy.linalg import LinAlgError
 
 from mateq._linalg import EPS, Array, Matrix, norm
+from mateq._linalg.factorization import Factorization, has_entries, nonsingular
 from mateq.reduced.galerkin import DENSE_UNKNOWNS
 from mateq.reduced.problem import Problem
 from mateq.spaces.base import Space
@@ -18,17 +20,53 @@ _SINGULAR = 256 * EPS
 
 def is_singular(space: Space, Y: Array) -> bool:
     """Whether the space holds a matrix Z ≠ 0 with S(Z) = 0 to working precision."""
-    square = space.square
     with contextlib.suppress(LinAlgError), np.errstate(all="ignore"):
-        if square.preconditioner is None:
-            # The test of the eigenvalues keeps a mere bad scaling of the rows from counting.
-            if square.sylvester.separation() > 1e3 * _SINGULAR:
-                return False
-            Y = square.sylvester.null_vector()
-        elif Y.size <= DENSE_UNKNOWNS:
-            Y = np.linalg.svd(square.terms.kronecker(*Y.shape))[2][-1].reshape(Y.shape)
-        image = norm(space.tall.terms.apply(Y))
-        return bool(Y.any()) and image <= _SINGULAR * _size(space.tall) * norm(Y)
+        for Z in _suspects(space, Y):
+            if Z.any() and _annihilates(space, Z / np.abs(Z).max()):
+                return not _is_only_graded(space)
+    return False
+
+
+def _suspects(space: Space, Y: Array) -> Iterator[Array]:
+    square = space.square
+    if square.preconditioner is not None:
+        yield _inverse_iteration(square) if Y.size <= DENSE_UNKNOWNS else Y
+        if len(square.preconditioner.left) < 2:
+            return
+    if square.sylvester.separation() <= 1e3 * _SINGULAR:
+        yield square.sylvester.null_vector()
+
+
+def _annihilates(space: Space, Z: Array) -> bool:
+    return norm(space.tall.terms.apply(Z)) <= _SINGULAR * _size(space.tall) * norm(Z)
+
+
+def _inverse_iteration(problem: Problem) -> Array:
+    """About the right singular vector of the least singular value."""
+    matrix = problem.terms.kronecker(*problem.shape)
+    z = np.random.default_rng(0).standard_normal(len(matrix))
+    # A perturbation at rounding level keeps a pivot from being exactly zero.
+    matrix = matrix / (np.abs(matrix).max() or 1.0) + EPS * np.diag(z)
+    factors = Factorization(matrix)
+    return factors.solve(factors.solve_transposed(z[:, None])).reshape(problem.shape)
+
+
+def _is_only_graded(space: Space) -> bool:
+    """Whether the eigenvalues that cancel are both tiny, though a matrix behind them is regular.
+
+    Rows on very different scales do that, and the equation is then solvable.
+    """
+    if space.square.preconditioner is not None:
+        return False
+    L, terms = space.square.sylvester, space.equation._terms
+    lam, mu = L.left.eigenvalues(), L.right.eigenvalues()
+    sums, tiny = np.abs(lam[:, None] + mu), _SINGULAR * (np.abs(lam).max() + np.abs(mu).max())
+    if np.any((sums <= tiny) & (np.abs(lam[:, None]) > 1e3 * tiny)):
+        return False
+    for M in (terms.left[0], terms.right[1]):
+        with contextlib.suppress(LinAlgError):
+            if has_entries(M) and nonsingular(M):
+                return True
     return False
 
 

@@ -29,6 +29,8 @@ METHODS = {
 }
 #: A whole side longer than this is not stored as an identity matrix.
 _IDENTITY = 2048
+#: Up to this order, a direct solve is the last resort for a badly scaled equation.
+_MODERATE = 1000
 
 
 class Projection:
@@ -56,10 +58,11 @@ class Projection:
             raise InputError(f"backend must be {options} for method={method!r}, not {backend!r}")
         self._paper = backend is not None
         kind = spaces.named(space, equation)
+        direct = allow_direct and space == "auto" and not self.sign
         small = max(equation.shape) <= min(SMALL, settings.max_dim)
-        if allow_direct and small and kind is spaces.TWO_TERM["auto"] and not self.sign:
+        if direct and small and kind is spaces.TWO_TERM["auto"]:
             kind = Whole
-        settings = replace(settings, preconditioner=_terms(preconditioner, equation))
+        settings = replace(settings, preconditioner=_terms(preconditioner, equation), direct=direct)
         self.space: Space = kind(equation, settings)
         self.scale = equation._rhs_norm
         self.step = 0
@@ -77,15 +80,20 @@ class Projection:
         return self.step > before
 
     def go_direct(self) -> bool:
-        """Swap Krylov bases that fill the whole space for the identity, if that is the case.
+        """Swap Krylov bases for the identity, which has no rounding errors, if that is cheap.
 
-        It is the same space, without the rounding errors of the bases.
+        It is where the bases fill the whole space. At moderate sizes it is also worth it for rows
+        on very different scales, which a basis mixes.
         """
         old = self.space
-        if not isinstance(old, KrylovSpace) or any(side.dim < side.n for side in old.sides):
+        if not isinstance(old, KrylovSpace):
             return False
-        self.space = Whole(self.equation, old.settings)
-        self.space.name, self.exhausted = old.name, True
+        full = all(side.dim == side.n for side in old.sides)
+        moderate = max(self.equation.shape) <= min(_MODERATE, old.settings.max_dim)
+        if not (full or (old.settings.direct and moderate and _is_graded(self.equation))):
+            return False
+        self.space, self.exhausted = Whole(self.equation, old.settings), True
+        self.space.name = old.name if full else Whole.name
         self.space.expand()
         self._previous, self._feasible = None, np.zeros((0, 0))
         return True
@@ -107,6 +115,11 @@ class Projection:
                 Y = minres.solve(problem, start, 1e-3 if rough else 0.0, self._paper)
         self._previous = Y
         return Y if not space.symmetric or np.array_equal(Y, Y.T) else symmetrised(Y)
+
+    def least_squares(self) -> Array:
+        """The Y of least residual, whatever the method."""
+        problem = self.space.tall
+        return problem.tidy(minres.solve(problem, None, 0.0 if self.exhausted else 1e-3))
 
     def _galerkin_start(self) -> Array:
         space = self.space
@@ -164,6 +177,14 @@ class Projection:
             space=self.space.name,
             lower_bound=bound,
         )
+
+
+def _is_graded(equation: Equation) -> bool:
+    matrices = [M for M in (*equation._terms.left, *equation._terms.right) if M is not None]
+    if not all(map(has_entries, matrices)):
+        return False
+    sizes = (abs(M).sum(axis=1) for M in matrices)
+    return any(rows.max() > 1e4 * rows.min() for rows in sizes)
 
 
 def _terms(pairs: Any, equation: Equation) -> Terms | None:

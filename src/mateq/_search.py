@@ -14,6 +14,7 @@ from mateq._projection import Projection
 from mateq.errors import SINGULAR, InputError, NotConverged
 from mateq.reduced.problem import Answer
 from mateq.solution import GAP, Solution
+from mateq.spaces.krylov import KrylovSpace
 
 _ROUNDING = "the residual stagnates at the level of rounding errors, so tol is out of reach"
 
@@ -37,7 +38,8 @@ class Search:
         #: The best solution whose residual was recomputed, and the best one by its estimate.
         self.verified = projection.zero()
         self.promising = self.verified
-        self.failures = 0
+        self.failures = self.singular_checks = 0
+        self.next_diagnosis = 0.0
 
     def run(self) -> Solution:
         reason = "no step was possible"
@@ -68,6 +70,8 @@ class Search:
             raise _Stop(f"max_dim is smaller than the first block of the {self.space.name} space")
         # The unconstrained residual is a lower bound, so the constraint waits until it is small.
         Y = projection.unconstrained(rough=not projection.exhausted)
+        if projection.method == "galerkin" and not Y.any() and self._stays_singular():
+            Y = projection.least_squares()
         estimate = projection.record(self.space.estimate(Y))
         if self.callback is not None:
             self.callback(projection.step, estimate)
@@ -82,17 +86,25 @@ class Search:
             reason = self._try(Y, estimate)
             if self.verified.residual <= self.tol:
                 return
-        if (reason or projection.exhausted) and projection.go_direct():
+        if (reason or at_floor or projection.exhausted) and projection.go_direct():
             self.space = projection.space
             return
         if projection.exhausted and self.space.is_limited():
             raise _Stop(f"the basis has reached max_dim = {self.space.settings.max_dim}")
         if reason is None and (projection.exhausted or at_floor):
             reason = _ROUNDING if at_floor else self._why_exhausted(Y, estimate)
-        if (reason or stalled) and _diagnosis.is_singular(self.space, Y):
-            raise InputError(SINGULAR)
+        if reason or (stalled and projection.step >= self.next_diagnosis):
+            self.next_diagnosis = 1.5 * projection.step
+            if _diagnosis.is_singular(self.space, Y):
+                raise InputError(SINGULAR)
         if reason:
             raise _Stop(reason)
+
+    def _stays_singular(self) -> bool:
+        """Count a check with no Galerkin solution. An indefinite E can cause that at every step."""
+        self.singular_checks += 1
+        has_mass = isinstance(self.space, KrylovSpace) and self.space.left.E is not None
+        return has_mass and (self.projection.exhausted or self.singular_checks > 2)
 
     def _why_exhausted(self, Y: Array, estimate: float) -> str:
         if estimate * self.projection.scale < 1e3 * _diagnosis.rounding_level(self.space, Y):

@@ -21,6 +21,8 @@ class Settings:
     tol: float = 1e-8
     #: The user's approximation of a multiterm operator.
     preconditioner: Terms | None = None
+    #: Only the final answer is wanted and no space was named, so a small problem needs no basis.
+    direct: bool = False
 
 
 class Space(ABC):

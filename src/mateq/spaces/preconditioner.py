@@ -92,9 +92,11 @@ def _size(A: Matrix) -> float:
 def _dominant(lead: Factorization, matrices: Sequence[Matrix]) -> Array:
     """The spectral radius of lead⁻¹M for each M, with the sign of its Rayleigh quotient."""
     X = np.random.default_rng(0).standard_normal((matrices[0].shape[0], len(matrices)))
-    radius = np.linalg.norm(X, axis=0)
-    for _ in range(4):
-        previous = X / np.where(radius > 0, radius, 1.0)
+    lengths = [np.linalg.norm(X, axis=0)]
+    for _ in range(6):
+        previous = X / np.where(lengths[-1] > 0, lengths[-1], 1.0)
         X = lead.solve(np.column_stack([M @ x for M, x in zip(matrices, previous.T, strict=True)]))
-        radius = np.linalg.norm(X, axis=0)
-    return np.copysign(radius, np.sum(previous * X, axis=0))
+        lengths.append(np.linalg.norm(X, axis=0))
+    # A complex pair makes the growth swing from step to step, so take its geometric mean.
+    radius = np.prod(np.array(lengths[-4:]) ** 0.25, axis=0)
+    return np.asarray(np.copysign(radius, np.sum(previous * X, axis=0)))

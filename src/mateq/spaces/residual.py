@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from mateq import _threads
-from mateq._linalg import Array, norm, padded
+from mateq._linalg import Array, norm, padded, times
 from mateq._linalg.basis import Basis
 from mateq.equations import Equation
 from mateq.reduced import galerkin
@@ -13,6 +13,7 @@ from mateq.spaces.base import Settings
 from mateq.spaces.multiterm import MultitermSpace
 from mateq.spaces.preconditioner import Preconditioner
 from mateq.spaces.side import Side
+from mateq.spaces.whole import SMALL
 
 #: Random vectors in a sketch, and so the most vectors that a step adds to a side.
 SKETCH = 32
@@ -34,10 +35,12 @@ class Residual(MultitermSpace):
 
     def __init__(self, equation: Equation, settings: Settings) -> None:
         preconditioner = Preconditioner(equation, settings)
-        short, ratio = (_SHORT, 1) if len(preconditioner.indices) < 2 else (200, 3)
+        two_terms = len(preconditioner.indices) == 2
+        short, ratio = (SMALL, 3) if two_terms else (_SHORT, 1)
+        tiny = SMALL if two_terms and settings.direct and max(equation.shape) <= SMALL else _TINY
         n, p = equation.shape
         whole = [
-            size <= min(_TINY, settings.max_dim) or (size <= short and ratio * size < other)
+            size <= min(tiny, settings.max_dim) or (size <= short and ratio * size < other)
             for size, other in ((n, p), (p, n))
         ]
         super().__init__(equation, settings, preconditioner, (whole[0], whole[1]))
@@ -111,6 +114,9 @@ class Residual(MultitermSpace):
         if not self.growing and self.guess is None:
             self._accept(galerkin.solve(self.square))
             return True
+        # Where the Galerkin equation is singular, Y is zero and the residual brings nothing new.
+        if self.guess is not None and not self.guess.any() and self._extend(blindly=True):
+            return True
         return self._extend() or self._extend_after_accurate_solve()
 
     def _extend_after_accurate_solve(self) -> bool:
@@ -118,10 +124,20 @@ class Residual(MultitermSpace):
         if self.guess is None or not any(self.room(basis) for _, basis in self.growing):
             return False
         self._accept(galerkin.solve(self.square, self._Y))
-        return self._extend()
+        if self._extend():
+            return True
+        unsolved = self.estimate(self._Y) > 1e-4 * self.equation._rhs_norm
+        return unsolved and self._extend(blindly=True)
 
-    def _extend(self) -> bool:
-        errors = [(basis, self._error(side)) for side, basis in self.growing if self.room(basis)]
+    def _images(self, side: Side) -> Array:
+        """Random combinations of the Mⱼ V, each term with the same weight."""
+        draws = self._random.standard_normal((self.count, side.dim, SKETCH))
+        images = (times(M, times(side.V, C)) for M, C in zip(side.matrices, draws, strict=False))
+        return np.asarray(sum(image / (norm(image) or 1.0) for image in images))
+
+    def _extend(self, blindly: bool = False) -> bool:
+        directions = self._images if blindly else self._error
+        errors = [(basis, directions(side)) for side, basis in self.growing if self.room(basis)]
         if not sum(self._add(basis, error) for basis, error in errors):
             return False
         smaller = vars(self).get("square")

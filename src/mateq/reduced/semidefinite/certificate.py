@@ -56,9 +56,11 @@ def _rounding(frame: Frame, R: Array) -> Array:
     T = np.abs(frame.T)
     half = (np.abs(frame.H) @ T).T @ np.abs(R) @ (np.abs(frame.K) @ T)
     errors = EPS * (half + half.T) / frame.unit
+    if not errors.any():  # the test is exact, but it needs some room all the same
+        return np.full(len(T), EPS * norm(frame.H @ T) * norm(R) * norm(frame.K @ T) / frame.unit)
     # Gershgorin's theorem, after a scaling that is fair to a graded matrix.
     weights = np.sqrt(np.maximum(errors.diagonal(), EPS**2 * errors.max()))
-    return np.asarray(weights * (errors @ (1 / weights)) if errors.any() else weights)
+    return np.asarray(weights * (errors @ (1 / weights)))
 
 
 def _is_definite(X: Array) -> bool:
