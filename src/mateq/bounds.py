@@ -58,8 +58,8 @@ def sylvester(k: ArrayLike, a: tuple[float, float], b: tuple[float, float]) -> f
 def galerkin_relative(k: ArrayLike, kappa: float) -> float | Array:
     """‖X − Xₖ‖_F/‖X‖_F ≤ 4√κ̂(√κ̂ + 1)·ρ(κ̂)ᵏ, in the setting of `lyapunov`.
 
-    This is the formula as published. It divides Proposition 3.1 by 1/(λmax + λmin), although ‖X‖_F
-    can be as small as 1/(2λmax). That argument therefore proves only 2κ/(κ + 1) times this value.
+    This is the formula as published. The paper's argument gives only 2κ/(κ + 1) times it, but it
+    follows from the smaller bound 2√(2κ)·ρ(κ̂)ᵏ, which the replication report proves.
     """
     return _galerkin(kappa).after(k)
 
