@@ -61,11 +61,21 @@ def _sparse(value: Any, name: str) -> Matrix:
     return A
 
 
+def _lacks_matmat(M: LinearOperator) -> bool:
+    """Whether SciPy would feed a block to the matvec of M, or of a part of M, in n×1 arrays."""
+    given = getattr(M, "_CustomLinearOperator__matmat_impl", type(M)._matmat)
+    parts = [part for part in getattr(M, "args", ()) if isinstance(part, LinearOperator)]
+    return given in (None, LinearOperator._matmat) or any(map(_lacks_matmat, parts))
+
+
 def _operator(value: LinearOperator, name: str) -> LinearOperator:
+    by_vectors = _lacks_matmat(value)  # a matvec like `d * x` would make n×n arrays of those
+
     def checked(M: LinearOperator, X: Array) -> Array:
-        # Vector by vector: for a block, SciPy hands matvec n×1 arrays, and `d * x` broadcasts.
-        columns = [np.array(M.matvec(x.copy())) for x in X.reshape(len(X), -1).T] if X.size else []
-        product = np.array(columns).T.reshape(M.shape[0], *X.shape[1:])
+        if by_vectors and X.ndim == 2 and X.size:
+            product = np.column_stack([np.array(M.matvec(x.copy())) for x in X.T])
+        else:
+            product = np.asarray(M @ X)
         return real_values(product, f"a product with {name}")
 
     def forward(X: Array) -> Array:

@@ -57,9 +57,13 @@ def test_graded_rows_are_not_called_singular():
         mateq.solve(eq, space="rational", max_dim=290)
 
 
-def test_an_operator_whose_matvec_takes_only_vectors_and_reuses_its_output():
+@pytest.mark.parametrize("negated", [False, True])
+def test_an_operator_whose_matvec_takes_only_vectors_and_reuses_its_output(negated):
     d, out = np.linspace(1, 5, 60), np.empty(60)
-    A = LinearOperator((60, 60), lambda x: np.multiply(-d, x, out=out), dtype=float)
+    A = LinearOperator(
+        (60, 60), lambda x: np.multiply(d if negated else -d, x, out=out), dtype=float
+    )
+    A = -A if negated else A
     B = np.random.default_rng(0).standard_normal((60, 2))
     assert relative(mateq.solve(mateq.Lyapunov(A, B)).to_dense(), B @ B.T / (d[:, None] + d)) < 1e-7
 
