@@ -11,7 +11,7 @@ from mateq import _checks, spaces
 from mateq._linalg import Array, padded, symmetrised
 from mateq._linalg.factorization import has_entries
 from mateq._linalg.terms import Terms
-from mateq.equations import Equation, Lyapunov, Multiterm
+from mateq.equations import Equation, Lyapunov, Multiterm, _require_equation
 from mateq.errors import InputError
 from mateq.reduced import galerkin, minres, semidefinite
 from mateq.reduced.problem import Answer
@@ -44,11 +44,7 @@ class Projection:
         settings: Settings,
         allow_direct: bool = False,
     ) -> None:
-        if not isinstance(equation, Equation):
-            raise InputError(
-                "eq must be a Lyapunov, Sylvester or Multiterm equation, "
-                f"not {type(equation).__name__}"
-            )
+        _require_equation(equation)
         self.equation, self.method = equation, _checks.choice(method, "method", METHODS)
         self.sign, route = METHODS[method]
         if self.sign and not isinstance(equation, Lyapunov):

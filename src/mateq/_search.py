@@ -14,6 +14,7 @@ from mateq._projection import Projection
 from mateq.errors import SINGULAR, InputError, NotConverged
 from mateq.reduced.problem import Answer
 from mateq.solution import GAP, Solution
+from mateq.spaces.base import Space
 from mateq.spaces.krylov import KrylovSpace
 
 _ROUNDING = "the residual stagnates at the level of rounding errors, so tol is out of reach"
@@ -31,7 +32,7 @@ class Search:
         every: int | None,
         callback: Callable[[int, float], object] | None,
     ) -> None:
-        self.projection, self.space = projection, projection.space
+        self.projection = projection
         self.tol, self.every, self.callback = tol, every, callback
         #: The estimate that is worth a try. It falls whenever a try fails.
         self.target = tol * (1 - self.space.uncertainty)
@@ -40,6 +41,10 @@ class Search:
         self.promising = self.verified
         self.failures = self.singular_checks = 0
         self.next_diagnosis = 0.0
+
+    @property
+    def space(self) -> Space:
+        return self.projection.space
 
     def run(self) -> Solution:
         reason = "no step was possible"
@@ -87,7 +92,6 @@ class Search:
             if self.verified.residual <= self.tol:
                 return
         if (reason or at_floor or projection.exhausted) and projection.go_direct():
-            self.space = projection.space
             return
         if projection.exhausted and self.space.is_limited():
             raise _Stop(f"the basis has reached max_dim = {self.space.settings.max_dim}")

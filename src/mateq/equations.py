@@ -88,6 +88,13 @@ class Equation:
         return array if array.dtype == float else _checks.real_values(array, name)
 
 
+def _require_equation(eq: object) -> None:
+    if not isinstance(eq, Equation):
+        raise InputError(
+            f"eq must be a Lyapunov, Sylvester or Multiterm equation, not {type(eq).__name__}"
+        )
+
+
 def _rhs_norm(F1: Array, F2: Array, names: str) -> float:
     """‖F₁F₂ᵀ‖_F, or zero where the columns cancel to rounding."""
     size1, size2 = np.abs(F1).max(), np.abs(F2).max()

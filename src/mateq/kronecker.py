@@ -22,7 +22,7 @@ from mateq._linalg import EPS, Array, Matrix, inner, norm, symmetrised, times
 from mateq._linalg.factorization import has_entries, nonsingular
 from mateq._linalg.symmetry import TOLERANCE, is_symmetric
 from mateq._linalg.terms import Terms, dense
-from mateq.equations import Equation, Lyapunov
+from mateq.equations import Equation, Lyapunov, _require_equation
 from mateq.errors import InputError
 
 __all__ = ["Iterate", "cg", "solve"]
@@ -172,8 +172,7 @@ def solve(eq: Equation) -> Array:
         X = symmetrised(X) if isinstance(eq, Lyapunov) else X
         R = F - eq.apply(X)
     # Where the terms cancel, a huge X can have a small computed residual by luck.
-    magnitudes = Terms([abs(A) for A in terms.left], [abs(B) for B in terms.right])
-    if not EPS * norm(magnitudes.apply(np.abs(X) / eq._rhs_norm)) < 0.01:
+    if not EPS * norm(terms.absolute().apply(np.abs(X) / eq._rhs_norm)) < 0.01:
         raise InputError("eq has no unique solution: S is singular to working precision")
     if not (residual := norm(R) / eq._rhs_norm) <= _WORST_RESIDUAL:
         raise InputError(f"eq is nearly singular: a direct solve leaves a residual {residual:.3g}")
@@ -258,13 +257,6 @@ def _band_cholesky(K: Matrix, permutation: Array, width: int) -> Callable[[Array
 def _right_hand_side(eq: Equation) -> Array:
     F = eq.F1 @ eq.F2.T
     return symmetrised(F) if isinstance(eq, Lyapunov) else F
-
-
-def _require_equation(eq: object) -> None:
-    if not isinstance(eq, Equation):
-        raise InputError(
-            f"eq must be a Lyapunov, Sylvester or Multiterm equation, not {type(eq).__name__}"
-        )
 
 
 def _too_large(eq: Equation, error: MemoryError) -> InputError:

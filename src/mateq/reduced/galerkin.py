@@ -83,13 +83,14 @@ def _iterative(
         if definite and norm(R) <= accuracy:
             problem.cache["iterate"] = Y, R
             return Y, norm(R)
+    enough = max(2 * accuracy, 1e-12 * norm(problem.C))
     for _ in range(3):  # a second pass makes up for the rounding errors of the preconditioner
         Y, before = Y + _gmres(problem, precondition, R, accuracy), norm(R)
         R = -problem.residual(Y)
-        if not max(2 * accuracy, 1e-12 * norm(problem.C)) < norm(R) < 1e-3 * before:
+        if not enough < norm(R) < 1e-3 * before:
             break
     residual = norm(R)
-    if not residual <= max(2 * accuracy, 1e-12 * norm(problem.C)) and Y.size <= DENSE_UNKNOWNS:
+    if not residual <= enough and Y.size <= DENSE_UNKNOWNS:
         matrix = problem.terms.kronecker(*problem.shape)
         Y = np.linalg.solve(matrix, problem.C.ravel()).reshape(problem.shape)
         residual = problem.residual_norm(Y)

@@ -7,6 +7,7 @@ from typing import Any
 
 from mateq._atomic import write_text
 from mateq.replication import results
+from mateq.replication.comparison_report import table
 from mateq.replication.problems import layout, wording
 from mateq.replication.problems.definition import Problem
 
@@ -35,9 +36,8 @@ def markdown(problem: Problem, facts: dict[str, Any]) -> str:
         opening += f" The operator is symmetric {sign} definite."
         opening += f" The CG bound has κ = {facts['kappa']:.4g}."
     header = ["Run", "Outcome", *_NUMBERS.values()]
-    rows = [header, ["---"] * len(header), *map(_row, facts["runs"].values())]
-    table = "\n".join(f"| {' | '.join(row)} |" for row in rows)
-    return "\n\n".join([opening, table, *wording.omissions(facts)]) + "\n"
+    runs = table(header, map(_row, facts["runs"].values()))
+    return "\n\n".join([opening, runs, *wording.omissions(facts)]) + "\n"
 
 
 def _row(run: dict[str, Any]) -> list[str]:
