@@ -11,6 +11,7 @@ from scipy.linalg import lapack
 
 from mateq._linalg import EPS, Array, hermitian_part, norm
 from mateq._linalg.symmetry import is_symmetric
+from mateq._system import counters
 
 #: LAPACK's triangular solver is unblocked, so larger problems are split until they are this small.
 _LEAF = 40
@@ -145,6 +146,7 @@ class DenseSylvester:
 
     def solve(self, C: Array, hermitian: bool = False) -> Array:
         """`hermitian` saves work where C is Hermitian and the pencils are conjugates."""
+        counters.count(counters.DENSE_SOLVES)
         C = self.left.P @ C @ self.right.P.T
         # Only one triangle is then read, in which the skew rounding errors of C would count.
         Y = self.substitute(hermitian_part(C) if hermitian else C, hermitian)
@@ -162,6 +164,7 @@ class DenseSylvester:
 
     def solve_adjoint(self, C: Array) -> Array:
         """For real pencils."""
+        counters.count(counters.DENSE_SOLVES)
         Y = self.left.Z.T @ C @ self.right.Z
         if self._sums is None:
             # Reversing rows and columns makes the transposes upper triangular again.

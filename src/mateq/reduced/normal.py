@@ -12,6 +12,7 @@ import scipy.sparse as sp
 from mateq._linalg import EPS, Array, Map, Matrix, cg, norm, symmetrised
 from mateq._linalg.factorization import Factorization
 from mateq._linalg.terms import dense
+from mateq._system import counters
 from mateq.reduced.problem import Problem
 
 Inverse = Map
@@ -91,6 +92,7 @@ def spectral(problem: Problem) -> Inverse:
     small = np.linalg.inv(np.eye(a.size) + np.block(blocks)) if len(a) else np.zeros((0, 0))
 
     def inverse(R: Array) -> Array:
+        counters.count(counters.DENSE_SOLVES, 2)
         Y = D * (M @ (D * (Z.T @ R @ Z)) @ M)
         weights = (small @ (a @ Y @ d.T).real.ravel()).reshape(a.shape)
         half = a.T @ (weights @ d)
