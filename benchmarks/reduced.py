@@ -9,7 +9,7 @@ import mateq
 from benchmarks import problems
 from benchmarks.contestants import ours
 from benchmarks.harness import Result, isolated, measured, table, timed
-from mateq._system import threads
+from mateq._runtime import threads
 from mateq.reduced import semidefinite
 from mateq.reduced.methods import Minres
 from mateq.reduced.semidefinite.conic import Model

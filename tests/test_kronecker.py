@@ -14,7 +14,7 @@ from scipy.sparse.linalg import LinearOperator, aslinearoperator
 from scipy.sparse.linalg import cg as scipy_cg
 
 from mateq import InputError, Lyapunov, Multiterm, Sylvester, gallery, kronecker
-from mateq._system import memory
+from mateq._runtime import memory
 
 seeds = st.integers(0, 2**32 - 1)
 sizes = st.integers(1, 7)

@@ -9,11 +9,11 @@ from typing import Any, Self
 import numpy as np
 
 from mateq._linalg import EPS, Array, Matrix, checks, inner, norm, sliced
-from mateq._linalg.balancing import Units
 from mateq._linalg.lowrank import Stack, product_norm
 from mateq._linalg.symmetry import is_symmetric
 from mateq._linalg.terms import Terms, combination
 from mateq.errors import InputError
+from mateq.scaling import DiagonalScaling
 
 #: The decades that the entries of F may lie from 1, short of what float64 holds.
 _RANGE = 305
@@ -105,7 +105,7 @@ class Equation:
             raise InputError(f"{name} must have shape {self.shape}, not {array.shape}")
         return array if array.dtype == float else checks.real_values(array, name)
 
-    def in_units(self, left: Units, right: Units) -> Self:
+    def scaled(self, left: DiagonalScaling, right: DiagonalScaling) -> Self:
         """The equation for D₁⁻¹ X D₂⁻¹, for the solvers: it has only the fields above."""
         terms = Terms([*map(left.matrix, self.terms.left)], [*map(right.matrix, self.terms.right)])
         scaled = object.__new__(type(self))
@@ -169,7 +169,7 @@ class _Gramian(Equation):
     def _pencil(self, A: Matrix, E: Matrix) -> tuple[Matrix, Matrix]:
         return A, E
 
-    def in_units(self, left: Units, right: Units) -> Self:
+    def scaled(self, left: DiagonalScaling, right: DiagonalScaling) -> Self:
         return self.of_checked(left.matrix(self.A), left.block(self.B), left.matrix(self.E))
 
 

@@ -22,7 +22,7 @@ from mateq._linalg.cg import ConjugateGradients
 from mateq._linalg.factorization import has_entries, nonsingular
 from mateq._linalg.symmetry import TOLERANCE, is_symmetric
 from mateq._linalg.terms import Terms, dense
-from mateq._system import memory
+from mateq._runtime import memory
 from mateq.equations import Equation, Lyapunov, require_equation
 from mateq.errors import InputError
 

@@ -16,7 +16,7 @@ from scipy.linalg import get_lapack_funcs
 
 from mateq._linalg import EPS, Array, checks
 from mateq._linalg.shifted import mass_factorization
-from mateq._system import threads
+from mateq._runtime import threads
 from mateq.direct.unique import Form
 from mateq.errors import InputError, SingularError
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from mateq._linalg import EPS, Array, norm, symmetrised
 from mateq._linalg.semidefinite import PLAIN, most_definite, positive_factor, signature
-from mateq._system import memory
+from mateq._runtime import memory
 from mateq.errors import AccuracyWarning, InputError
 
 #: A constrained solution is certified when its residual is within this share of its lower bound.

@@ -12,7 +12,7 @@ from mateq import gallery
 from mateq._linalg import sliced
 from mateq._linalg.factorization import Factorization
 from mateq._linalg.terms import Terms
-from mateq._system import threads
+from mateq._runtime import threads
 
 
 def counts():

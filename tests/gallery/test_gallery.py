@@ -15,7 +15,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.special import eval_legendre
 
 from mateq import InputError, gallery, kronecker
-from mateq._system import memory
+from mateq._runtime import memory
 from mateq.gallery import chaos, karhunen_loeve
 
 seeds = st.integers(0, 2**32 - 1)

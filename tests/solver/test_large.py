@@ -15,7 +15,7 @@ from oracles import CASES, KRYLOV_SPACES, TWO_TERM_SPACES, distance, heat, rando
 import mateq
 from mateq import gallery
 from mateq._linalg import shifted
-from mateq._system import memory
+from mateq._runtime import memory
 
 
 def random(n, q=1):

@@ -11,7 +11,7 @@ import mateq
 from benchmarks import problems
 from mateq import gallery
 from mateq._linalg import factorization, multigrid
-from mateq._system import memory
+from mateq._runtime import memory
 
 
 @pytest.fixture

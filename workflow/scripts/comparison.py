@@ -2,7 +2,7 @@ import json
 import sys
 from pathlib import Path
 
-from mateq._system.atomic import write_text
+from mateq._runtime.atomic import write_text
 from mateq.replication.comparison import findings, report
 from mateq.replication.results import records
 

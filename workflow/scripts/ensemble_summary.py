@@ -2,7 +2,7 @@ import json
 import sys
 from pathlib import Path
 
-from mateq._system.atomic import write_text
+from mateq._runtime.atomic import write_text
 from mateq.replication.claims import markdown
 from mateq.replication.ensemble import histograms, summary
 from mateq.replication.results import tables

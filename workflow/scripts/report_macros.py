@@ -1,7 +1,7 @@
 import sys
 from pathlib import Path
 
-from mateq._system.atomic import write_text
+from mateq._runtime.atomic import write_text
 from mateq.replication.claims import macros, verdicts
 
 results, ensemble, source, kept, output = sys.argv[1:]

@@ -1,7 +1,7 @@
 import sys
 from pathlib import Path
 
-from mateq._system.atomic import write_text
+from mateq._runtime.atomic import write_text
 
 reference, *results = map(Path, sys.argv[1:])
 for path in results:

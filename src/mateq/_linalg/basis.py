@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from mateq._linalg import EPS, Array
-from mateq._system import memory, threads
+from mateq._runtime import memory, threads
 
 #: A vector is dependent when orthogonalisation leaves less than this share of its length.
 DEFLATION = 32 * EPS

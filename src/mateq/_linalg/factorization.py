@@ -12,7 +12,7 @@ import scipy.sparse as sp
 from scipy.sparse.linalg import splu
 
 from mateq._linalg import EPS, Array, Matrix, cost, norm
-from mateq._system import memory, threads
+from mateq._runtime import memory, threads
 
 #: SuperLU is quickest on this many columns at a time.
 _PANEL = 16

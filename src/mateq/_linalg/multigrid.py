@@ -12,7 +12,7 @@ from scipy.sparse.linalg import LinearOperator, gmres
 from mateq._linalg import Array, Map, Matrix, cost, norm
 from mateq._linalg.cg import ConjugateGradients
 from mateq._linalg.symmetry import is_symmetric
-from mateq._system import memory
+from mateq._runtime import memory
 
 #: The loosest and the tightest accuracy of a solve. Its error costs steps, but never accuracy.
 _LOOSE, _TIGHT = 1e-2, 1e-9

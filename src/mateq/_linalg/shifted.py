@@ -11,12 +11,12 @@ import scipy.sparse as sp
 from scipy.linalg import LinAlgError
 
 from mateq._linalg import Map, Matrix, cg, norm
-from mateq._linalg.balancing import Units
 from mateq._linalg.factorization import Factorization, has_entries, nonsingular
 from mateq._linalg.symmetry import is_symmetric
 from mateq._linalg.terms import combination
-from mateq._system import threads
+from mateq._runtime import threads
 from mateq.errors import SingularError
+from mateq.scaling import DiagonalScaling
 
 INFINITY = complex("inf")
 SINGULAR_MASS = "E is singular, so the equation has no unique solution"
@@ -43,7 +43,7 @@ class Factorizations:
         self.kept: dict[complex, Factorization] = {}
         self._elsewhere: dict[complex, tuple[threads.Elsewhere, list[Factorization]]] = {}
         self._transposed = False
-        self._units: Units | None = None
+        self._units: DiagonalScaling | None = None
 
     def __call__(self, pole: complex, accuracy: float = 0.0) -> Map:
         if pole not in self.kept:
@@ -55,7 +55,7 @@ class Factorizations:
             return solve
         return lambda R: solve(units.rows[:, None] * R) / units.states[:, None]
 
-    def view(self, transposed: bool, units: Units | None) -> Factorizations:
+    def view(self, transposed: bool, units: DiagonalScaling | None) -> Factorizations:
         """The solver for A − sE or its transpose, in other units. It shares all factorisations."""
         twin = copy.copy(self)
         twin._transposed, twin._units = transposed, units

@@ -10,8 +10,8 @@ import scipy.sparse as sp
 
 from mateq._linalg import Array, Matrix, norm
 from mateq._linalg.terms import Terms
-from mateq._system import threads
-from mateq._system.threads import Output
+from mateq._runtime import threads
+from mateq._runtime.threads import Output
 
 #: The most rows in the slice that one thread takes, and the slices whose results are held at once.
 _ROWS, _AT_ONCE = 2048, 16

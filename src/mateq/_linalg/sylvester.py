@@ -11,7 +11,7 @@ from scipy.linalg import lapack
 
 from mateq._linalg import EPS, Array, hermitian_part, norm
 from mateq._linalg.symmetry import is_symmetric
-from mateq._system import counters
+from mateq._runtime import counters
 
 #: LAPACK's triangular solver is unblocked, so larger problems are split until they are this small.
 _LEAF = 40

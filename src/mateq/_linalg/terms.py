@@ -13,7 +13,7 @@ import scipy.sparse as sp
 from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
 from mateq._linalg import Array, Matrix, times, transposed
-from mateq._system import threads
+from mateq._runtime import threads
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from mateq._system.atomic import write_text
+from mateq._runtime.atomic import write_text
 from mateq.cli import replicate, terminal
 from mateq.errors import InputError
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from mateq._linalg import Array
-from mateq._system.atomic import replacing
+from mateq._runtime.atomic import replacing
 from mateq.errors import InputError
 from mateq.solution import Solution
 

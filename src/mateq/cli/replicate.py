@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 from typing import Any, NoReturn
 
-from mateq._system.atomic import write_text
+from mateq._runtime.atomic import write_text
 from mateq.errors import InputError
 
 EXAMPLES = """\

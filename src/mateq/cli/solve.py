@@ -13,7 +13,7 @@ import scipy.sparse as sp
 
 from mateq._linalg import EPS, checks
 from mateq._linalg.semidefinite import signature
-from mateq._system.progress import progress
+from mateq._runtime.progress import progress
 from mateq.cli import plot, terminal
 from mateq.errors import InputError, NotConverged
 from mateq.files import arrays, destination, model, solutions

@@ -15,12 +15,12 @@ import numpy as np
 from scipy.linalg import LinAlgError
 
 from mateq._linalg import EPS, Array, hermitian_part, norm
-from mateq._linalg.balancing import Units, balance
 from mateq._linalg.parts import parts_of
 from mateq._linalg.sylvester import DenseSylvester, Pencil
 from mateq._linalg.terms import Terms, dense
 from mateq.direct.operator import EXTENDED, UNCERTAINTY, Operator
 from mateq.errors import SingularError
+from mateq.scaling import DiagonalScaling, balance
 
 #: An equation is regular if each of so many steps of refinement leaves this share of an error.
 _TRIALS, _CONTRACTION = 3, 0.1
@@ -137,14 +137,16 @@ class Form:
                 return True
         return bool(size * norm(self._probe) < precision ** (-2 / 3))
 
-    def _balanced(self, Q: Array) -> tuple[Form, list[Units]]:
+    def _balanced(self, Q: Array) -> tuple[Form, list[DiagonalScaling]]:
         """The operator in units that make its states alike, and those units."""
         found = [
             balance([np.abs(A)], None if E is None else np.abs(E), np.sqrt(np.abs(F)))
             for (A, E), F in zip(self.sides, (Q, Q.T), strict=False)
         ]
         units = [
-            Units(*np.ones((2, n))) if u is None else Units(*map(_exact, (u.states, u.rows)))
+            DiagonalScaling(*np.ones((2, n)))
+            if u is None
+            else DiagonalScaling(*map(_exact, (u.states, u.rows)))
             for u, n in zip(found, Q.shape, strict=False)
         ]
         sides = [(u.matrix(A), u.matrix(E)) for u, (A, E) in zip(units, self.sides, strict=True)]

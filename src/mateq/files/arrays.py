@@ -10,7 +10,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from mateq._linalg import Array, Matrix, checks
-from mateq._system import memory
+from mateq._runtime import memory
 from mateq.errors import InputError
 from mateq.files.tree import Foreign, Node, loaded
 

@@ -13,7 +13,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 
-from mateq._system import memory
+from mateq._runtime import memory
 from mateq.errors import InputError
 from mateq.files import market, matlab, npy, octave, text
 from mateq.files.tables import Table

@@ -13,7 +13,7 @@ import numpy as np
 import scipy.io
 import scipy.sparse as sp
 
-from mateq._system import memory
+from mateq._runtime import memory
 from mateq.errors import InputError
 from mateq.files import arrays
 from mateq.files.tree import OBJECT, Lazy, Node

@@ -9,7 +9,7 @@ import numpy as np
 import scipy.io
 
 from mateq._linalg import Array, checks
-from mateq._system.atomic import replacing
+from mateq._runtime.atomic import replacing
 from mateq.errors import InputError
 from mateq.files import arrays, destination, formats, tree
 from mateq.files.tree import Node

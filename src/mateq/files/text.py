@@ -11,7 +11,7 @@ from typing import TypeAlias
 import numpy as np
 
 from mateq._linalg import Array
-from mateq._system import memory
+from mateq._runtime import memory
 from mateq.errors import InputError
 
 #: Lines with their numbers in the file.

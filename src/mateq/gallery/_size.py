@@ -1,6 +1,6 @@
 """Refuse a test problem that would not fit in memory."""
 
-from mateq._system import memory
+from mateq._runtime import memory
 from mateq.errors import InputError
 
 

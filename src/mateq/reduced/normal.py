@@ -12,7 +12,7 @@ import scipy.sparse as sp
 from mateq._linalg import EPS, Array, Map, Matrix, cg, norm, symmetrised
 from mateq._linalg.factorization import Factorization
 from mateq._linalg.terms import dense
-from mateq._system import counters
+from mateq._runtime import counters
 from mateq.reduced.problem import Problem
 
 Inverse = Map

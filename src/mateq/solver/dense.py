@@ -9,13 +9,13 @@ from itertools import chain
 import numpy as np
 
 from mateq._linalg import EPS, Array, norm, symmetrised
-from mateq._linalg.balancing import SAME
 from mateq._linalg.semidefinite import cholesky, signature
 from mateq._linalg.shifted import require_regular
 from mateq._linalg.terms import dense
-from mateq._system import memory
+from mateq._runtime import memory
 from mateq.direct.operator import EXTENDED, Operator
 from mateq.equations import Equation, Stein
+from mateq.scaling import NEGLIGIBLE_RATIO
 from mateq.solver.scaling import Factors
 from mateq.solver.stopping import Reason
 from mateq.solver.verifier import Verifier
@@ -36,7 +36,7 @@ _CONSISTENT = 1e-6
 Forms = Iterator[tuple[Factors, bool]]
 
 
-def price(equation: Equation) -> float:
+def cost(equation: Equation) -> float:
     """In the units of `mateq._linalg.cost`. It is infinite beyond the reach of time or memory."""
     n, p = equation.shape
     if equation.is_multiterm:
@@ -133,7 +133,7 @@ def _truncated(X: Array, symmetric: bool, tol: float) -> Factors:
         rows, columns = (
             d * np.sqrt(M.max(axis=k) + ~M.any(axis=k)) for d, k in ((rows, 1), (columns, 0))
         )
-    if max(rows.max() / rows.min(), columns.max() / columns.min()) <= SAME:
+    if max(rows.max() / rows.min(), columns.max() / columns.min()) <= NEGLIGIBLE_RATIO:
         rows, columns = (np.ones(n) for n in X.shape)
     M = X / rows[:, None] / columns
     U, s, Wt = np.linalg.svd(M, full_matrices=False, hermitian=symmetric)

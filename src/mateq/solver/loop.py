@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
-from mateq._system import threads
+from mateq._runtime import threads
 from mateq.reduced.method import Method
 from mateq.solution import Solution
 from mateq.solver import cut

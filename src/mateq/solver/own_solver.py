@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from mateq._linalg import Array, Map
-from mateq._linalg.balancing import Units
 from mateq._linalg.shifted import ShiftedSolver
 from mateq.equations import Equation, Stein
 from mateq.errors import InputError
+from mateq.scaling import DiagonalScaling
 
 Solvers = tuple[ShiftedSolver | None, ShiftedSolver | None]
 
@@ -32,16 +32,16 @@ def of(given: Any, equation: Equation, space: str) -> Solvers:
     return _cayley(left) if left is not None and isinstance(equation, Stein) else left, right
 
 
-def in_units(solver: ShiftedSolver | None, units: Units) -> ShiftedSolver | None:
+def scaled(solver: ShiftedSolver | None, units: DiagonalScaling) -> ShiftedSolver | None:
     """(R⁻¹(A − sE)D)⁻¹ = D⁻¹(A − sE)⁻¹R."""
     if solver is None:
         return None
 
-    def scaled(pole: complex, accuracy: float = 0.0) -> Map:
+    def shifted(pole: complex, accuracy: float = 0.0) -> Map:
         solve = solver(pole)
         return lambda B: solve(units.rows[:, None] * B) / units.states[:, None]
 
-    return scaled
+    return shifted
 
 
 def _checked(function: Callable[[Any], Any]) -> ShiftedSolver:

@@ -8,13 +8,13 @@ from typing import Any
 
 from mateq import reduced, spaces
 from mateq._linalg import checks
-from mateq._linalg.balancing import SAME
 from mateq._linalg.factorization import has_entries
 from mateq._linalg.shifted import require_regular
 from mateq._linalg.terms import Terms
 from mateq.equations import Equation, Stein, require_equation
 from mateq.errors import InputError
 from mateq.reduced.method import Method
+from mateq.scaling import NEGLIGIBLE_RATIO
 from mateq.solver import own_solver
 from mateq.solver.scaling import Scaling, is_self_adjoint
 from mateq.spaces.base import Settings
@@ -64,7 +64,7 @@ class Request:
         # they differ no more than the entries of a random B would.
         if self.method.sign and scaling.units and is_self_adjoint(self.equation):
             states = scaling.units[0].states
-            if states.max() < SAME * len(states) * states.min():
+            if states.max() < NEGLIGIBLE_RATIO * len(states) * states.min():
                 return Scaling.of(self.equation, balanced=False)
         return scaling
 
@@ -77,8 +77,8 @@ class Request:
         if terms is not None:
             terms = Terms([*map(left.matrix, terms.left)], [*map(right.matrix, terms.right)])
         own = (
-            own_solver.in_units(settings.solvers[0], left),
-            own_solver.in_units(settings.solvers[1], right),
+            own_solver.scaled(settings.solvers[0], left),
+            own_solver.scaled(settings.solvers[1], right),
         )
         return replace(
             settings,

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from mateq import spaces
 from mateq._linalg import EPS
-from mateq._system.progress import progress
+from mateq._runtime.progress import progress
 from mateq.errors import AccuracyWarning, NotConverged, SingularError
 from mateq.solution import Solution
 from mateq.solver import cut, dense, loop
@@ -80,7 +80,7 @@ def _take_routes(request: Request, verifier: Verifier) -> Reason | None:
     """Project, unless the equation is small, and go direct if that fails or costs too much."""
     equation, settings, sign = verifier.scaling.equation, request.settings, request.method.sign
     n, p = equation.shape
-    price = dense.price(equation) if max(n, p) <= settings.max_dim else math.inf
+    price = dense.cost(equation) if max(n, p) <= settings.max_dim else math.inf
     is_free = request.space == "auto" and not any(settings.solvers) and price < math.inf
     is_small = n * p <= _SMALL_KRONECKER if equation.is_multiterm else max(n, p) <= _SMALL
     operator = None

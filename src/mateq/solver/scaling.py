@@ -10,11 +10,11 @@ import numpy as np
 import scipy.sparse as sp
 
 from mateq._linalg import Array, Matrix
-from mateq._linalg.balancing import Units, balance, has_telling_diagonal, is_uneven, shown_by
 from mateq._linalg.factorization import has_entries
 from mateq._linalg.lowrank import row_norms
 from mateq._linalg.symmetry import is_symmetric
 from mateq.equations import Equation, Stein
+from mateq.scaling import DiagonalScaling, balance, from_solution, is_graded, is_pairwise_dominant
 from mateq.spaces.multiterm import has_symmetric_solution
 
 #: Unless the matrices are symmetric, balancing only guesses at the units. A scaled equation
@@ -33,7 +33,7 @@ class Scaling:
     #: The equation that the solvers work on.
     equation: Equation
     #: Those of the two sides, or None if that equation is the user's.
-    units: tuple[Units, Units] | None = None
+    units: tuple[DiagonalScaling, DiagonalScaling] | None = None
     #: The share of `tol` that its residual should reach.
     margin: float = 1.0
 
@@ -46,10 +46,10 @@ class Scaling:
         return cls._by(equation, found)
 
     @classmethod
-    def _by(cls, equation: Equation, found: Sequence[Units | None]) -> Scaling:
+    def _by(cls, equation: Equation, found: Sequence[DiagonalScaling | None]) -> Scaling:
         left, right = map(_normalised, found, (equation.F1, equation.F2))
-        guessed = (left.differ or right.differ) and not is_self_adjoint(equation)
-        return cls(equation.in_units(left, right), (left, right), _MARGIN if guessed else 1.0)
+        guessed = (left.is_significant or right.is_significant) and not is_self_adjoint(equation)
+        return cls(equation.scaled(left, right), (left, right), _MARGIN if guessed else 1.0)
 
     def revised(self, equation: Equation, X: Factors, tol: float) -> Scaling | None:
         """Better units for the user's equation, if its solution X to that tolerance shows any.
@@ -57,14 +57,14 @@ class Scaling:
         The matrices cannot tell units that drift across a mesh from convection, but X can.
         """
         blocks, terms = (self.equation.F1, self.equation.F2), equation.terms
-        if not (any(map(is_uneven, blocks)) and all(map(has_entries, [*terms.left, *terms.right]))):
+        if not (any(map(is_graded, blocks)) and all(map(has_entries, [*terms.left, *terms.right]))):
             return None
         V, core, W = self.reduce(*X)
         sizes = row_norms(V, core, W), row_norms(W, core.T, V)
-        shown = [shown_by(d, F, _RESOLVED * tol) for d, F in zip(sizes, blocks, strict=True)]
+        shown = [from_solution(d, F, _RESOLVED * tol) for d, F in zip(sizes, blocks, strict=True)]
         if all(d is None for d in shown) or is_self_adjoint(equation):
             return None
-        units = self.units or map(Units.of_one, equation.shape)
+        units = self.units or map(DiagonalScaling.identity, equation.shape)
         found = [u if d is None else u.times(d) for u, d in zip(units, shown, strict=True)]
         return self._by(equation, found[:1] * 2 if V is W else found)
 
@@ -93,7 +93,7 @@ def is_self_adjoint(equation: Equation) -> bool:
     return all(map(is_symmetric, [*equation.terms.left, *equation.terms.right]))
 
 
-def _units(equation: Equation) -> list[Units | None]:
+def _units(equation: Equation) -> list[DiagonalScaling | None]:
     terms = equation.terms
     if equation.is_multiterm:
         left = _multiterm_units(list(terms.left), equation.F1)
@@ -105,7 +105,7 @@ def _units(equation: Equation) -> list[Units | None]:
     return [left, left if equation.symmetric else balance(terms.right[1:], None, equation.F2)]
 
 
-def _multiterm_units(matrices: list[Matrix], F: Array) -> Units | None:
+def _multiterm_units(matrices: list[Matrix], F: Array) -> DiagonalScaling | None:
     """The matrix that is most like an identity plays the part of the mass matrix."""
     if len(matrices) < 2 or not all(map(has_entries, matrices)):
         return None
@@ -118,7 +118,7 @@ def _multiterm_units(matrices: list[Matrix], F: Array) -> Units | None:
 
     full = [j for j, M in enumerate(matrices) if M.diagonal().all()]
     for j in sorted(full, key=distance):
-        if has_telling_diagonal(matrices[j]):
+        if is_pairwise_dominant(matrices[j]):
             return balance(matrices[:j] + matrices[j + 1 :], matrices[j], F)
     return None
 
@@ -127,8 +127,8 @@ def _in_range(F: Array) -> bool:
     return not F.any() or 1 / RANGE < np.abs(F).max() < RANGE
 
 
-def _normalised(units: Units | None, F: Array) -> Units:
+def _normalised(units: DiagonalScaling | None, F: Array) -> DiagonalScaling:
     """The same units up to a power of two, with which the entries of F come to about 1."""
-    units = units or Units.of_one(len(F))
+    units = units or DiagonalScaling.identity(len(F))
     size = 2.0 ** round(math.log2(np.abs(units.block(F)).max() or 1.0))
     return units.times(size)

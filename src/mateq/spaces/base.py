@@ -10,12 +10,12 @@ from functools import cached_property
 import numpy as np
 
 from mateq._linalg import Array
-from mateq._linalg.balancing import Units
 from mateq._linalg.cost import Meter
 from mateq._linalg.shifted import Factorizations, ShiftedSolver
 from mateq._linalg.terms import Terms
 from mateq.equations import Equation
 from mateq.reduced.problem import Problem
+from mateq.scaling import DiagonalScaling
 
 #: A whole side longer than this is not stored as an identity matrix.
 _IDENTITY = 2048
@@ -34,7 +34,7 @@ class Settings:
     #: Multigrid for each side, where the choice of the space has set it up already.
     multigrid: tuple[ShiftedSolver | None, ...] = (None, None)
     #: The units of each side, if the equation has been scaled.
-    units: tuple[Units, Units] | None = None
+    units: tuple[DiagonalScaling, DiagonalScaling] | None = None
     #: Factorisations of the left side, in the solvers' units, that another equation shares.
     factorizations: Factorizations | None = None
 

@@ -15,7 +15,7 @@ from mateq._linalg import Array, Matrix, cost, norm, padded, real_columns, times
 from mateq._linalg.basis import Basis
 from mateq._linalg.shifted import ShiftedSolver, require_regular
 from mateq._linalg.symmetry import is_symmetric
-from mateq._system import memory
+from mateq._runtime import memory
 from mateq.equations import Lyapunov
 from mateq.reduced import galerkin
 from mateq.spaces import solvers

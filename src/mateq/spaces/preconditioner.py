@@ -12,11 +12,11 @@ import scipy.sparse as sp
 from scipy.linalg import LinAlgError
 
 from mateq._linalg import Array, Map, Matrix, multigrid, norm
-from mateq._linalg.balancing import Units
 from mateq._linalg.factorization import Factorization, has_entries, nonsingular
 from mateq._linalg.symmetry import is_symmetric
 from mateq.equations import Equation
 from mateq.errors import InputError
+from mateq.scaling import DiagonalScaling
 from mateq.spaces.base import Settings
 
 #: A term joins the leading one when it can be this many times larger.
@@ -33,7 +33,7 @@ class Inverse:
     """Solves with M and Mᵀ: by multigrid where an LU is dear, and by the LU where that fails."""
 
     def __init__(
-        self, M: Matrix, units: Units | None, factorise: Callable[[Matrix], Factorization]
+        self, M: Matrix, units: DiagonalScaling | None, factorise: Callable[[Matrix], Factorization]
     ) -> None:
         """`factorise` makes the LU, and raises LinAlgError for an M that it finds singular."""
         self._M, self._units = M, units

@@ -6,7 +6,7 @@ import numpy as np
 
 from mateq._linalg import Array, norm, padded, times
 from mateq._linalg.basis import DEFLATION, Basis, orthonormal
-from mateq._system import threads
+from mateq._runtime import threads
 from mateq.equations import Equation
 from mateq.reduced import galerkin
 from mateq.spaces.base import Settings

@@ -14,7 +14,7 @@ from mateq._linalg.factorization import has_entries
 from mateq._linalg.lowrank import Stack
 from mateq._linalg.symmetry import is_symmetric
 from mateq._linalg.terms import dense
-from mateq._system import memory, threads
+from mateq._runtime import memory, threads
 
 #: The columns of Ψ, a sparse random matrix with ‖ΨᵀR‖ ≈ ‖R‖. Each of its rows has one entry ±1.
 _BUCKETS = 512

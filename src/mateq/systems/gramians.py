@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from mateq._linalg.balancing import Units
 from mateq._linalg.shifted import Factorizations
 from mateq.equations import Equation
+from mateq.scaling import DiagonalScaling
 from mateq.solution import Solution
 from mateq.solver import routes
 from mateq.solver.history import History
@@ -18,7 +18,7 @@ class SharedSolver:
     """Each equation is solved in units of its own, and factorised in those of the first."""
 
     def __init__(self) -> None:
-        self._first: tuple[Factorizations, bool, Units] | None = None
+        self._first: tuple[Factorizations, bool, DiagonalScaling] | None = None
 
     def solve(
         self, equation: Equation, dual: bool, tol: float, max_dim: int | None = None
@@ -26,22 +26,24 @@ class SharedSolver:
         """As `mateq.solve`. `dual` says whether the equation has the transposed pencil."""
         request = Request.of(equation).until(tol, max_dim)
         scaling = request.scaling()
-        units = scaling.units[0] if scaling.units else Units.of_one(equation.shape[0])
+        units = scaling.units[0] if scaling.units else DiagonalScaling.identity(equation.shape[0])
         return self._solve(request, scaling, dual, units)
 
     def solve_scaled(
-        self, scaled: Equation, dual: bool, units: Units, tol: float, max_dim: int | None
+        self, scaled: Equation, dual: bool, units: DiagonalScaling, tol: float, max_dim: int | None
     ) -> Solution:
         """For an equation that is in these units already. X and its residual stay in them."""
         request = Request.of(scaled).until(tol, max_dim)
         return self._solve(request, Scaling.of(scaled, balanced=False), dual, units)
 
-    def _solve(self, request: Request, scaling: Scaling, dual: bool, units: Units) -> Solution:
+    def _solve(
+        self, request: Request, scaling: Scaling, dual: bool, units: DiagonalScaling
+    ) -> Solution:
         if self._first is None:
             self._first = Factorizations(*scaling.equation.terms.left), dual, units
         factorizations, first_is_dual, theirs = self._first
         theirs = theirs if dual == first_is_dual else theirs.transposed()
-        relative = Units(units.states / theirs.states, units.rows / theirs.rows)
+        relative = DiagonalScaling(units.states / theirs.states, units.rows / theirs.rows)
         shared = factorizations.view(dual != first_is_dual, relative)
         request = replace(request, settings=replace(request.settings, factorizations=shared))
         return routes.solve(request, scaling, History(request.method))

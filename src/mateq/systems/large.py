@@ -14,10 +14,10 @@ from dataclasses import replace
 import numpy as np
 
 from mateq._linalg import EPS, Array, norm, times
-from mateq._linalg.balancing import Units
 from mateq._linalg.basis import Basis
 from mateq.equations import Equation
 from mateq.errors import NotConverged, SingularError
+from mateq.scaling import DiagonalScaling
 from mateq.solution import Solution
 from mateq.systems import stability
 from mateq.systems.gramians import SharedSolver
@@ -49,7 +49,7 @@ class Large:
 
     def prove_stability(self) -> bool:
         """False if it stays open. An InputError if the system is shown to be unstable."""
-        n, model = self._model.order, self._model.in_units(self._units)
+        n, model = self._model.order, self._model.scaled(self._units)
         equation = replace(model, B=np.random.default_rng(0).standard_normal((n, 1))).equation()
         for most in _PROBE_DIMS:
             limit = min(most, self._max_dim or n)
@@ -93,29 +93,32 @@ class Large:
                 return
             units = better, better.transposed()
 
-    def _pair(self, units: tuple[Units, Units], *tols: float) -> Pair:
+    def _pair(self, units: tuple[DiagonalScaling, DiagonalScaling], *tols: float) -> Pair:
         P, Q = (
-            self._solve(
-                self._model.equation(dual).in_units(own, own), dual, own, tol, self._max_dim
-            )
+            self._solve(self._model.equation(dual).scaled(own, own), dual, own, tol, self._max_dim)
             for dual, own, tol in zip((False, True), units, tols, strict=True)
         )
         return P, Q
 
     def _solve(
-        self, equation: Equation, dual: bool, units: Units, tol: float, max_dim: int | None
+        self,
+        equation: Equation,
+        dual: bool,
+        units: DiagonalScaling,
+        tol: float,
+        max_dim: int | None,
     ) -> Solution:
         try:
             return self._solver.solve_scaled(equation, dual, units, tol, max_dim)
         except NotConverged as error:
             return error.solution
 
-    def _factors(self, units: tuple[Units, Units], pair: Pair) -> Factors:
+    def _factors(self, units: tuple[DiagonalScaling, DiagonalScaling], pair: Pair) -> Factors:
         """In the first of the units."""
         Y = (units[0].rows * units[1].states)[:, None] * _factor(pair[1])
-        return Factors(self._model.in_units(units[0]), _factor(pair[0]), Y)
+        return Factors(self._model.scaled(units[0]), _factor(pair[0]), Y)
 
-    def _measures(self, units: tuple[Units, Units], pair: Pair) -> Measures:
+    def _measures(self, units: tuple[DiagonalScaling, DiagonalScaling], pair: Pair) -> Measures:
         factors, basis = self._factors(units, pair), Basis(self._model.order)
         model, n = factors.model, self._model.order
         for block in (factors.Z, factors.Y, self._slow / units[0].states[:, None]):
@@ -125,7 +128,8 @@ class Large:
         floor = missed * norm(factors.Y) * norm(times(model.E, factors.Z))
         try:
             small = Small(
-                model.projected(basis.columns(), basis.columns()), Units.of_one(basis.dim)
+                model.projected(basis.columns(), basis.columns()),
+                DiagonalScaling.identity(basis.dim),
             )
             return Attempts(small.attempts(0)).best(lambda x: x.hankel_errors(n)).above(floor)
         except SingularError:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mateq._linalg import EPS, Array, norm, times, transposed
-from mateq._linalg.balancing import Units
+from mateq.scaling import DiagonalScaling
 from mateq.systems.model import Model
 
 #: The relative error that is promised, for the values above this share of the largest.
@@ -128,7 +128,7 @@ class Factors:
         sigma = np.linalg.svd(self.Y.T @ times(self.model.E, self.Z), compute_uv=False)
         return Measures.of(sigma, norm(self.model.C @ self.Z)).above(2 * EPS * self.size)
 
-    def better_units(self, units: Units, resolved: float) -> Units | None:
+    def better_units(self, units: DiagonalScaling, resolved: float) -> DiagonalScaling | None:
         """Those in which each state is as controllable as it is observable, if that gains much.
 
         Where the output is far from the input, it depends on entries of P that are tiny in the
@@ -139,7 +139,7 @@ class Factors:
         if not norm(p) * norm(q) > _GAIN * (p @ q):
             return None
         d = np.sqrt(p) / np.sqrt(q)
-        return Units(units.states * d, units.rows * d)
+        return DiagonalScaling(units.states * d, units.rows * d)
 
 
 def _rows(Z: Array) -> Array:

@@ -6,8 +6,8 @@ import math
 from dataclasses import dataclass
 
 from mateq._linalg import Array, Matrix, norm, times, transposed
-from mateq._linalg.balancing import Units
 from mateq.equations import Lyapunov, Stein
+from mateq.scaling import DiagonalScaling
 from mateq.solver.scaling import Scaling
 
 
@@ -33,16 +33,16 @@ class Model:
         A, E = (M.tocsr() if hasattr(M, "tocsr") else M for M in (self.A.T, transposed(self.E)))
         return kind.of_checked(A, self.C.T, E)
 
-    def own_units(self, dual: bool = False) -> Units:
+    def own_units(self, dual: bool = False) -> DiagonalScaling:
         """Those that `solve` finds for a Gramian, up to a factor that makes B and C of one size."""
         found = Scaling.of(self.equation(dual)).units
-        units = found[0] if found else Units.of_one(self.order)
+        units = found[0] if found else DiagonalScaling.identity(self.order)
         F, G = (self.C.T, self.B) if dual else (self.B, self.C.T)
         f, g = norm(units.block(F)), norm(units.states[:, None] * G)
         factor = 2.0 ** round((math.log2(f) - math.log2(g)) / 2) if f and g else 1.0
-        return Units(factor * units.states, factor * units.rows)
+        return DiagonalScaling(factor * units.states, factor * units.rows)
 
-    def in_units(self, units: Units) -> Model:
+    def scaled(self, units: DiagonalScaling) -> Model:
         A, E = units.matrix(self.A), units.matrix(self.E)
         return Model(A, units.block(self.B), self.C * units.states, E, self.discrete)
 

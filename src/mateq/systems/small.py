@@ -14,10 +14,10 @@ from functools import cached_property
 import numpy as np
 
 from mateq._linalg import EPS, Array, symmetrised, times, transposed
-from mateq._linalg.balancing import Units
 from mateq._linalg.semidefinite import cholesky
 from mateq.direct.operator import Operator
 from mateq.errors import SingularError
+from mateq.scaling import DiagonalScaling
 from mateq.solution import Solution
 from mateq.solver import dense
 from mateq.solver.history import History
@@ -41,11 +41,11 @@ _RESCALINGS, _RESOLVED = 3, 1e-12
 class Small:
     """A model with the Schur form of its pencil. It raises SingularError if it has no Gramians."""
 
-    def __init__(self, model: Model, units: Units | None = None) -> None:
+    def __init__(self, model: Model, units: DiagonalScaling | None = None) -> None:
         units = units or model.own_units()
         # Powers of two change no digit of the data.
-        self._units = Units(_power_of_two(units.states), _power_of_two(units.rows))
-        self._original, self._model = model, model.in_units(self._units)
+        self._units = DiagonalScaling(_power_of_two(units.states), _power_of_two(units.rows))
+        self._original, self._model = model, model.scaled(self._units)
         self._precision = np.longdouble if model.order <= _EXTENDED else float
         self.operator = dense.factorised(self._model.equation())
 
@@ -123,7 +123,7 @@ class Small:
             raise SingularError
         scale = np.sqrt(sigma[kept]).astype(self._precision)
         W, V = Y @ U[:, kept] / scale, Z @ Vt[kept].T / scale
-        balanced = Small(model.projected(W, V), Units.of_one(len(scale)))
+        balanced = Small(model.projected(W, V), DiagonalScaling.identity(len(scale)))
         if not (self._gramians or balanced._is_stable) or not (balanced._gramians or changes > 1):
             raise SingularError
         if balanced._gramians:

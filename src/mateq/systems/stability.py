@@ -10,12 +10,12 @@ import numpy as np
 import scipy.linalg as la
 
 from mateq._linalg import EPS, Array, norm, times
-from mateq._linalg.balancing import has_telling_diagonal
 from mateq._linalg.factorization import has_entries
 from mateq._linalg.semidefinite import signature
 from mateq._linalg.symmetry import is_symmetric
 from mateq.direct.operator import Operator
 from mateq.errors import InputError, SingularError
+from mateq.scaling import is_pairwise_dominant
 from mateq.solution import Solution
 from mateq.systems.model import Model
 
@@ -104,4 +104,4 @@ def _is_symmetric_definite(model: Model) -> bool:
     E = model.E
     if not (has_entries(E) and is_symmetric(model.A) and is_symmetric(E)):
         return False
-    return E is None or bool(E.diagonal().min() > 0 and has_telling_diagonal(E))
+    return E is None or bool(E.diagonal().min() > 0 and is_pairwise_dominant(E))

@@ -156,7 +156,7 @@ class System:
 
     @cached_property
     def _can_be_dense(self) -> bool:
-        return self.order <= _SMALL or dense.price(self._model.equation()) < math.inf
+        return self.order <= _SMALL or dense.cost(self._model.equation()) < math.inf
 
     @cached_property
     def _large(self) -> Large | None:

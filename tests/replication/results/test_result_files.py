@@ -5,7 +5,7 @@ import pytest
 from scipy import sparse
 
 from mateq import InputError
-from mateq._system.atomic import replacing
+from mateq._runtime.atomic import replacing
 from mateq.replication.experiments.constrained_pg import intervals
 from mateq.replication.jobs import lock
 from mateq.replication.results import matrices, tables

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from pandas import DataFrame
 
-from mateq._system.atomic import replacing
+from mateq._runtime.atomic import replacing
 from mateq.replication.drawing import BLUE, RED
 
 Tables = dict[str, DataFrame]

@@ -8,7 +8,7 @@ import unicodedata
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from mateq._system.atomic import replacing
+from mateq._runtime.atomic import replacing
 from mateq.replication.jobs import JobFailed
 
 # The typewriter font has every ASCII sign in its ASCII place. The roman font has not.

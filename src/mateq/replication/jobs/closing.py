@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from mateq._system.atomic import write_text
+from mateq._runtime.atomic import write_text
 from mateq.replication.jobs import fingerprint
 from mateq.replication.problems import layout, wording
 

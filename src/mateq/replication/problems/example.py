@@ -4,7 +4,7 @@ import numpy as np
 from scipy.io import mmwrite
 
 from mateq import gallery
-from mateq._system.atomic import replacing
+from mateq._runtime.atomic import replacing
 
 _POINTS = 20
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from mateq._system.atomic import write_text
+from mateq._runtime.atomic import write_text
 from mateq.replication.drawing.markdown import table
 from mateq.replication.problems import layout, wording
 from mateq.replication.problems.definition import Problem

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 from scipy import sparse
 
-from mateq._system.atomic import replacing
+from mateq._runtime.atomic import replacing
 from mateq.replication.results import Matrices
 
 #: A sparse matrix M is stored by rows, as the arrays M.data, M.indices, M.indptr and M.shape.

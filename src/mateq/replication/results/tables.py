@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from mateq._linalg import Array
-from mateq._system.atomic import write_text
+from mateq._runtime.atomic import write_text
 from mateq.errors import InputError
 
 

@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from mateq._system.atomic import write_text
+from mateq._runtime.atomic import write_text
 from mateq.errors import InputError
 from mateq.replication.results import records
 from mateq.replication.sweeps import grid, runs

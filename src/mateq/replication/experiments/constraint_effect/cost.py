@@ -7,7 +7,7 @@ step of Arnoldi's process, and one Schur form.
 from collections.abc import Iterator
 
 import mateq
-from mateq._system import counters
+from mateq._runtime import counters
 
 
 def counted(iterates: Iterator[mateq.Solution]) -> Iterator[tuple[mateq.Solution, int]]:

@@ -22,7 +22,7 @@ from mateq._linalg.factorization import has_entries
 from mateq._linalg.symmetry import is_symmetric
 
 #: Units within this factor of each other count as the same, which spares most models a change.
-SAME = 32.0
+NEGLIGIBLE_RATIO = 32.0
 #: Osborne's iteration starts where a row and its column differ by the first of these factors, and
 #: ends when all are within the second.
 _IMBALANCE, _BALANCE = 4.0, 1.05
@@ -37,14 +37,14 @@ _NOISE = 1e-8
 
 
 @dataclass(frozen=True, eq=False)
-class Units:
+class DiagonalScaling:
     """The diagonals of D and R."""
 
     states: Array
     rows: Array
 
     @classmethod
-    def of_one(cls, n: int) -> Units:
+    def identity(cls, n: int) -> DiagonalScaling:
         """Those that change nothing."""
         return cls(np.ones(n), np.ones(n))
 
@@ -62,20 +62,20 @@ class Units:
         """R⁻¹ F."""
         return F / self.rows[:, None]
 
-    def times(self, d: Array | float) -> Units:
+    def times(self, d: Array | float) -> DiagonalScaling:
         """These units, followed by the similarity transformation with diag(d)."""
-        return Units(self.states * d, self.rows * d)
+        return DiagonalScaling(self.states * d, self.rows * d)
 
-    def transposed(self) -> Units:
+    def transposed(self) -> DiagonalScaling:
         """The units in which Mᵀ becomes (R⁻¹ M D)ᵀ."""
-        return Units(1 / self.rows, 1 / self.states)
+        return DiagonalScaling(1 / self.rows, 1 / self.states)
 
     @property
-    def differ(self) -> bool:
-        return max(_spread(self.states), _spread(self.rows)) > SAME
+    def is_significant(self) -> bool:
+        return max(_spread(self.states), _spread(self.rows)) > NEGLIGIBLE_RATIO
 
 
-def balance(matrices: Sequence[Matrix], mass: Matrix, F: Array) -> Units | None:
+def balance(matrices: Sequence[Matrix], mass: Matrix, F: Array) -> DiagonalScaling | None:
     """Units for the model mass·x′ = Σ matrices·x + F u, or None if it needs no change.
 
     The mass matrix gets a unit diagonal, if need be in another order of its rows. An operator
@@ -83,7 +83,7 @@ def balance(matrices: Sequence[Matrix], mass: Matrix, F: Array) -> Units | None:
     """
     if not all(map(has_entries, [*matrices, mass])):
         return None
-    if has_telling_diagonal(mass):
+    if is_pairwise_dominant(mass):
         return _balance(matrices, mass, F)
     # The order with the largest product on the diagonal is the same in all units.
     weights = sp.csr_array(abs(mass))
@@ -95,10 +95,10 @@ def balance(matrices: Sequence[Matrix], mass: Matrix, F: Array) -> Units | None:
         return None
     order = np.argsort(place)
     units = _balance([M[order] for M in matrices], mass[order], F[order])
-    return None if units is None else Units(units.states, units.rows[place])
+    return None if units is None else DiagonalScaling(units.states, units.rows[place])
 
 
-def _balance(matrices: Sequence[Matrix], mass: Matrix, F: Array) -> Units | None:
+def _balance(matrices: Sequence[Matrix], mass: Matrix, F: Array) -> DiagonalScaling | None:
     m = np.ones(len(F)) if mass is None else mass.diagonal()
     with np.errstate(all="ignore"):
         G = _couplings(matrices, mass, np.abs(m))
@@ -109,12 +109,12 @@ def _balance(matrices: Sequence[Matrix], mass: Matrix, F: Array) -> Units | None
             d = _within_parts(G, parts, d, drive, np.abs(m))
         if parts.any():
             d = d * _between_parts(G, parts, d, drive)[parts]
-        units = Units(d, m * d)
+        units = DiagonalScaling(d, m * d)
         usable = np.isfinite([_spread(d), _spread(units.rows)]).all()
-    return units if usable and (units.differ or m.min() < 0 < m.max()) else None
+    return units if usable and (units.is_significant or m.min() < 0 < m.max()) else None
 
 
-def has_telling_diagonal(M: Matrix) -> bool:
+def is_pairwise_dominant(M: Matrix) -> bool:
     """Whether |mᵢⱼmⱼᵢ| ≤ |mᵢᵢmⱼⱼ| ≠ 0 throughout, as for a definite matrix in any units."""
     if M is None:
         return True
@@ -125,15 +125,15 @@ def has_telling_diagonal(M: Matrix) -> bool:
     return bool((M * M.T).max() < 1 + 1e-8)
 
 
-def is_uneven(F: Array) -> bool:
+def is_graded(F: Array) -> bool:
     """Whether F drives every state, and by amounts that differ more than random numbers do."""
     drive = np.abs(F).max(axis=1)
     return bool(drive.all() and np.std(np.log(drive)) > _FLAT)
 
 
-def shown_by(sizes: Array, F: Array, resolution: float) -> Array | None:
+def from_solution(sizes: Array, F: Array, resolution: float) -> Array | None:
     """The sizes of the rows of X as units, if an uneven F follows them. Tiny ones are raised."""
-    if not (is_uneven(F) and sizes.any()):
+    if not (is_graded(F) and sizes.any()):
         return None
     sizes, drive = (np.maximum(d / d.max(), resolution) for d in (sizes, np.abs(F).max(axis=1)))
     unexplained = float(np.std(np.log(drive / sizes)))
@@ -185,10 +185,10 @@ def _within_parts(G: Matrix, parts: Array, d: Array, drive: Array, m: Array) -> 
         drift, shown = np.log(exact / local), _centred(np.log(drive / local), parts)
         fit = drift * (drift @ shown) / (drift @ drift)
         if np.std(shown - fit) < _FLAT:
-            if np.ptp(fit - drift) <= np.log(SAME) < np.ptp(fit):
+            if np.ptp(fit - drift) <= np.log(NEGLIGIBLE_RATIO) < np.ptp(fit):
                 return exact
             return np.asarray(local * np.exp(fit))
-    return exact if loss(exact) <= SAME * loss(local) else local
+    return exact if loss(exact) <= NEGLIGIBLE_RATIO * loss(local) else local
 
 
 def _centred(values: Array, parts: Array) -> Array:

@@ -2,7 +2,7 @@ import sys
 
 import pytest
 
-from mateq._system import memory
+from mateq._runtime import memory
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux has cgroups")
 
