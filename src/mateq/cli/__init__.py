@@ -1,42 +1,12 @@
-"""The `mateq` command. The parser of each subcommand sets `run`."""
+"""The subcommands that solve equations and analyse systems. `mateq.__main__` assembles them."""
 
 from __future__ import annotations
 
-import argparse
 from collections.abc import Sequence
-from importlib.metadata import version
-
-from mateq.cli import compare, hsv, replicate, solve_parsers, terminal
-from mateq.errors import InputError
-
-__all__ = ["main"]
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run a subcommand and return its exit status, which is 2 for bad input."""
-    parser = argparse.ArgumentParser(
-        prog="mateq",
-        description="Projection solvers for linear matrix equations.",
-        epilog="Example: mateq lyapunov model.mat -o gramian.mat. Each command has a --help.",
-    )
-    parser.add_argument("--version", action="version", version=f"mateq {version('mateq')}")
-    commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    solve_parsers.add_parsers(commands)
-    hsv.add_parser(commands)
-    replicate.add_parser(commands)
-    compare.add_parser(commands)
+    """Run the `mateq` command for a script installed from version 0.1.0, which calls this name."""
+    from mateq.__main__ import main
 
-    # A subcommand that hands options on to another program declares the default `forwarded`.
-    args, unknown = parser.parse_known_args(argv)
-    if unknown and "forwarded" not in args:
-        parser.error(f"unrecognized arguments: {' '.join(unknown)}")
-    args.forwarded = unknown
-    try:
-        with terminal.plain_warnings():
-            return int(args.run(args))
-    except (InputError, MemoryError) as error:
-        terminal.complain(str(error) or "out of memory")
-        return 2
-    except KeyboardInterrupt:
-        terminal.complain("interrupted")
-        return 130
+    return main(argv)

@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from mateq._runtime.atomic import write_text
-from mateq.cli import replicate, terminal
+from mateq.cli import terminal
 from mateq.errors import InputError
+from mateq.replication.commands import replicate
 
 EXAMPLES = """\
 The exit status is 1 if a table differs or is missing, 2 for bad arguments, and otherwise 0.

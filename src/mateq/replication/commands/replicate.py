@@ -66,7 +66,7 @@ def run(args: argparse.Namespace) -> NoReturn:
 
 def workflow_root() -> Path:
     """The folder with the Snakefile: inside an installed package, or else the checkout."""
-    package = Path(__file__).resolve().parents[1]
+    package = Path(__file__).resolve().parents[2]
     return package / "_workflow" if (package / "_workflow").is_dir() else package.parents[1]
 
 

@@ -3,9 +3,9 @@ from pathlib import Path
 
 import pytest
 
-from mateq.cli import main
+from mateq.__main__ import main
 
-REFERENCE = Path(__file__).parents[2] / "data/reference"
+REFERENCE = Path(__file__).parents[3] / "data/reference"
 
 
 @pytest.fixture

@@ -1,0 +1,1 @@
+"""The subcommands `mateq replicate` and `mateq compare`."""
