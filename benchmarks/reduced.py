@@ -36,7 +36,7 @@ def constrained(k: int, solver: str) -> Result:
         return result | {"residual": residual, "gap": 1 - answer.lower_bound / residual}
 
     if solver == "mateq":  # on a copy of the problem, so that no factorisation is left over
-        with threads.limited(space.is_light()):  # as in `solve`
+        with threads.limited(space.prefers_one_thread()):  # as in `solve`
             return judged(*timed(lambda: semidefinite.solve(replace(problem, cache={}), Y, -1)))
     frame = Frame(problem, Y, -1)
     bound = semidefinite.solve(problem, Y, -1).lower_bound

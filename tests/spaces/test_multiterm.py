@@ -60,7 +60,7 @@ def long_lus(monkeypatch):
         return original(A)
 
     monkeypatch.setattr(factorization, "_sparse_lu", counted)
-    monkeypatch.setattr(multigrid, "pays", lambda A, *_: A.shape[0] > 300)
+    monkeypatch.setattr(multigrid, "is_cheaper_than_lu", lambda A, *_: A.shape[0] > 300)
     return made
 
 
@@ -137,7 +137,7 @@ def test_a_side_projects_and_combines_like_the_plain_products(n):
     V, C = basis.columns(), rng.standard_normal((8, 3, 2))
     assert projected[1] is None
     assert all(np.allclose(projected[j], V.T @ (Ms[j] @ V)) for j in (0, 2, 3))
-    assert np.allclose(side.combined(C), sum(Ms[j] @ (V @ C[:, j]) for j in range(3)))
+    assert np.allclose(side.sum_of_images(C), sum(Ms[j] @ (V @ C[:, j]) for j in range(3)))
 
 
 @pytest.mark.parametrize("point_load", [False, True])

@@ -14,13 +14,13 @@ from scipy.sparse.csgraph import breadth_first_order
 from mateq._linalg import Matrix
 
 
-class Meter:
+class WorkCounter:
     """A running total."""
 
-    spent = 0.0
+    total = 0.0
 
     def add(self, price: float) -> None:
-        self.spent += price
+        self.total += price
 
 
 def step(A: Matrix, E: Matrix, dim: float, width: int, fill: float) -> float:

@@ -38,7 +38,7 @@ def applies(A: Matrix, E: Matrix) -> bool:
     return bool(sp.issparse(A) and (E is None or sp.issparse(E)))
 
 
-def pays(A: Matrix, E: Matrix, columns: int = 1) -> bool:
+def is_cheaper_than_lu(A: Matrix, E: Matrix, columns: int = 1) -> bool:
     """Whether multigrid is likely to beat the few factorisations that a rational space needs."""
     if not applies(A, E):
         return False

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from mateq._linalg import EPS, Array, cost, norm, symmetrised
-from mateq._linalg.cost import Meter
+from mateq._linalg.cost import WorkCounter
 from mateq._linalg.sylvester import DenseSylvester, Pencil
 from mateq._linalg.terms import Terms, dense
 
@@ -33,12 +33,12 @@ class Problem:
     #: A square multiterm problem whose matrices are all symmetric.
     self_adjoint: bool = False
     #: Where the solvers count their work.
-    meter: Meter = field(default_factory=Meter)
+    work: WorkCounter = field(default_factory=WorkCounter)
     #: What one solver computes and the next one needs again.
     cache: dict[str, Any] = field(default_factory=dict)
 
     def apply(self, Y: Array) -> Array:
-        self.meter.add(cost.iteration(len(self.C), self.C.shape[1], len(self.terms.left)))
+        self.work.add(cost.iteration(len(self.C), self.C.shape[1], len(self.terms.left)))
         return self.terms.apply(Y)
 
     def residual(self, Y: Array) -> Array:
@@ -64,7 +64,7 @@ class Problem:
         if "top" in self.cache:  # the square problem, whose Schur form serves both
             top: Problem = self.cache["top"]
             return top.sylvester
-        self.meter.add(sum(map(cost.reduced_solve, self.shape[: 2 - self.symmetric])))
+        self.work.add(sum(map(cost.reduced_solve, self.shape[: 2 - self.symmetric])))
         terms = self.preconditioner or self.terms
         (A, E), (D, B) = terms.left, terms.right
         left = _pencil(A, E, self.shape[0])

@@ -37,5 +37,5 @@ class PseudoMinres(Method):
         except np.linalg.LinAlgError:
             return Answer(np.zeros(square.shape))
         terms = Terms([M, None], [None, M])
-        modified = Problem(terms, square.C, square.shape, symmetric=True, meter=square.meter)
+        modified = Problem(terms, square.C, square.shape, symmetric=True, work=square.work)
         return Answer(galerkin.solve(modified))

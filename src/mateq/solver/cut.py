@@ -34,7 +34,7 @@ def attempt(space: Space, answer: Answer, target: float, verifier: Verifier) -> 
     scale = space.equation.rhs_norm
     estimate = space.estimate(answer.Y) / scale
     verifier.history.record(space.name, space.step, estimate)
-    allowed = max(target, min(verifier.tol, estimate * (1 + space.uncertainty)))
+    allowed = max(target, min(verifier.tol, estimate * (1 + space.estimate_error)))
     bound = None if answer.lower_bound is None else answer.lower_bound / scale
     if bound is not None and estimate <= (1 + _GAP_USED * GAP) * bound:
         allowed = min(allowed, (1 + _GAP_USED * GAP) * bound)

@@ -18,7 +18,7 @@ from mateq.spaces.base import Space
 def project(space: Space, method: Method, rule: StoppingRule, verifier: Verifier) -> Reason | None:
     """Run until the verifier holds a solution, or return why no further step can help."""
     while True:
-        with threads.limited(space.is_light()):
+        with threads.limited(space.prefers_one_thread()):
             space.expand(rule.steps_to_next_check())
             if space.step == 0:
                 return Reason.NO_FIRST_STEP
@@ -37,7 +37,7 @@ def iterates(space: Space, method: Method, every: int, history: History) -> Iter
     """The same loop with no stopping rule: V, Y and W after every few steps."""
     history.space, scale = space.name, space.equation.rhs_norm
     while True:
-        with threads.limited(space.is_light()):
+        with threads.limited(space.prefers_one_thread()):
             if not space.expand(every):
                 break
             answer = method.solve()

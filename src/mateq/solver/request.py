@@ -84,7 +84,7 @@ class Request:
             settings,
             tol=settings.tol * scaling.margin,
             solvers=own,
-            units=scaling.units,
+            scalings=scaling.units,
             preconditioner=terms,
         )
 

@@ -52,7 +52,7 @@ class StoppingRule:
         self.space, self.method, self.verifier = space, method, verifier
         self.every, self.budget = every, budget
         #: The estimate that is worth a try. It falls whenever a try fails.
-        self.target = space.settings.tol * (1 - space.uncertainty)
+        self.target = space.settings.tol * (1 - space.estimate_error)
         #: The factors of the draft with the least estimate, for a run that ends without a try.
         self.promising: tuple[Array, Array, Array] | None = None
         self.least = 1.0
@@ -67,7 +67,7 @@ class StoppingRule:
         if self.every:
             return self.every
         step = self.space.step
-        gap = min(step // 2, self.space.patience() * self.method.weight)
+        gap = min(step // 2, self.space.steps_between_checks() * self.method.weight)
         if len(self._estimates) > 1:
             (earlier, before), (_, now) = list(self._estimates.items())[-2:]
             if self.target < now < before:
@@ -95,7 +95,7 @@ class StoppingRule:
 
     def learn(self, attempt: Attempt) -> None:
         """Draw the consequences of a try that failed."""
-        tol, unsure = self.verifier.tol, 1 + 5 * self.space.uncertainty
+        tol, unsure = self.verifier.tol, 1 + 5 * self.space.estimate_error
         self._tries += 1
         shortfall = tol / max(attempt.verified, tol)
         self.target = min(self.target, self._estimate * min(_CAUTION, shortfall))
@@ -110,7 +110,7 @@ class StoppingRule:
 
     def reason_to_stop(self) -> Reason | None:
         space, reason = self.space, self._verdict
-        if space.exhausted and space.is_limited():
+        if space.exhausted and space.has_reached_max_dim():
             return Reason.MAX_DIM
         if reason is None and self._is_at_end():
             explained = self.least < _WIDE_FLOOR * self._rounding_level()
@@ -119,7 +119,7 @@ class StoppingRule:
             self._next_diagnosis = _DIAGNOSES * space.step
             if diagnosis.is_singular(space, self._Y):
                 return Reason.SINGULAR
-        return reason or (Reason.BUDGET if space.meter.spent > self.budget else None)
+        return reason or (Reason.BUDGET if space.work.total > self.budget else None)
 
     def _is_at_end(self) -> bool:
         at_floor = self._stalled and self.least < _FLOOR * self._rounding_level()

@@ -67,7 +67,9 @@ def candidates(name: str, equation: Equation, settings: Settings) -> Iterator[tu
     pencils = [(A, E)] if equation.symmetric else [(A, E), (B, None)]
     if any(settings.solvers) or not all(map(has_entries, (A, B, E))):
         kind = Inexact if any(settings.solvers) or not has_entries(E) else Polynomial
-    elif any(dear := [multigrid.pays(*pencil, equation.F1.shape[1]) for pencil in pencils]):
+    elif any(
+        dear := [multigrid.is_cheaper_than_lu(*pencil, equation.F1.shape[1]) for pencil in pencils]
+    ):
         # Products alone are quickest on a well conditioned matrix, so they get the first turn.
         if E is None and all(_is_even(M) for M, _ in pencils):
             prices = (cost.multigrid(M, equation.F1.shape[1]) for M, _ in pencils)

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from mateq._linalg import Array
-from mateq._linalg.cost import Meter
+from mateq._linalg.cost import WorkCounter
 from mateq._linalg.shifted import Factorizations, ShiftedSolver
 from mateq._linalg.terms import Terms
 from mateq.equations import Equation
@@ -34,7 +34,7 @@ class Settings:
     #: Multigrid for each side, where the choice of the space has set it up already.
     multigrid: tuple[ShiftedSolver | None, ...] = (None, None)
     #: The units of each side, if the equation has been scaled.
-    units: tuple[DiagonalScaling, DiagonalScaling] | None = None
+    scalings: tuple[DiagonalScaling, DiagonalScaling] | None = None
     #: Factorisations of the left side, in the solvers' units, that another equation shares.
     factorizations: Factorizations | None = None
 
@@ -49,9 +49,9 @@ class Space(ABC):
     #: An approximate Galerkin Y on the current bases, if the space needs one to grow.
     guess: Array | None = None
     #: The relative error that `estimate` may have.
-    uncertainty = 1e-3
+    estimate_error = 1e-3
     #: The vectors that a step works on at once, if more than F has.
-    block = 1
+    block_size = 1
 
     def __init__(self, equation: Equation, settings: Settings) -> None:
         self.equation, self.settings = equation, settings
@@ -59,7 +59,7 @@ class Space(ABC):
         #: Whether a step has found that the bases cannot grow.
         self.exhausted = equation.rhs_norm == 0
         #: The work so far, the methods' included, at the prices of `mateq._linalg.cost`.
-        self.meter = Meter()
+        self.work = WorkCounter()
 
     def expand(self, steps: int = 1) -> bool:
         """Take up to that many steps, and return whether there was one."""
@@ -68,10 +68,10 @@ class Space(ABC):
             self.exhausted = not self._grow()
             if not self.exhausted:
                 self.step += 1
-                self._forget()
+                self._discard_reduced_problems()
         return self.step > before
 
-    def _forget(self) -> None:
+    def _discard_reduced_problems(self) -> None:
         """Drop the reduced problems of the step before."""
         for cached in ("square", "tall"):
             vars(self).pop(cached, None)
@@ -114,21 +114,21 @@ class Space(ABC):
         return self.tall.residual_norm(Y)
 
     def estimate(self, Y: Array) -> float:
-        """The same within `uncertainty`, where that is much cheaper."""
+        """The same within `estimate_error`, where that is much cheaper."""
         return self.residual_norm(Y)
 
-    def patience(self) -> float:
+    def steps_between_checks(self) -> float:
         """How many steps may pass between two Galerkin solves, going by their costs."""
         return math.inf
 
-    def is_light(self) -> bool:
+    def prefers_one_thread(self) -> bool:
         """Whether the next step's dense products are too short to be worth threads."""
         V, W = self.bases()
         sides = zip(self.equation.shape, (V, W), strict=True)
         sizes = [(n, n if basis is None else basis.shape[1]) for n, basis in sides]
-        block = max(self.block, self.equation.F1.shape[1])
+        block = max(self.block_size, self.equation.F1.shape[1])
         return all(dim < 400 and n * dim * block < 2e7 for n, dim in sizes)
 
-    def is_limited(self) -> bool:
+    def has_reached_max_dim(self) -> bool:
         """Once the space is exhausted: whether `max_dim` is the reason."""
         return False

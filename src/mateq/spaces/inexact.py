@@ -101,13 +101,13 @@ class Inexact(TwoTermSpace[Images]):
         solver = solvers.chosen(A, E, self.settings, index)
         return Images(A, E, F, solver, self.settings.max_dim)
 
-    def patience(self) -> float:
+    def steps_between_checks(self) -> float:
         return 1  # every step needs the Galerkin solution anyway
 
-    def is_light(self) -> bool:
+    def prefers_one_thread(self) -> bool:
         return max(side.dim for side in self.sides) < 400
 
-    def is_limited(self) -> bool:
+    def has_reached_max_dim(self) -> bool:
         return any(max(side.dim + 1, side.width) > self.settings.max_dim for side in self.sides)
 
     def _grow(self) -> bool:
@@ -122,7 +122,7 @@ class Inexact(TwoTermSpace[Images]):
         return sum(self._step(*plan, accuracy) for plan in plans) > 0
 
     def _step(self, side: Images, pole: complex | None, R: Array, accuracy: float) -> bool:
-        self.meter.add(cost.inexact_step(side.A, side.dim, R.shape[1]))
+        self.work.add(cost.inexact_step(side.A, side.dim, R.shape[1]))
         if pole is not None:
             with suppress(LinAlgError, FloatingPointError):  # the pole is an eigenvalue
                 W = side.solver(pole, accuracy)(R)

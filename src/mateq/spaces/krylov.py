@@ -37,7 +37,7 @@ class KrylovSpace(TwoTermSpace[Arnoldi]):
             return False
         plans = [(side, self.poles(side)) for side in self.sides if side.width]
         for side, poles in plans:
-            self.meter.add(len(poles) * self.step_cost(side))
+            self.work.add(len(poles) * self.step_cost(side))
         return sum(side.step(pole) for side, poles in plans for pole in poles) > 0
 
     def step_cost(
@@ -49,15 +49,17 @@ class KrylovSpace(TwoTermSpace[Arnoldi]):
         fill = max(fills, default=cost.fill(side.A)) if solves else 0
         return cost.step(side.A, side.E, side.dim if dim is None else dim, side.width, fill)
 
-    def patience(self) -> float:
+    def steps_between_checks(self) -> float:
         step = sum(map(self.step_cost, self.sides))
         return float(4 * sum(cost.reduced_solve(side.dim) for side in self.sides) / step)
 
-    def is_light(self) -> bool:
+    def prefers_one_thread(self) -> bool:
         dense = [side.n for side in self.sides if not sp.issparse(side.A)]
-        return super().is_light() and max(dense, default=0) < 3000  # operators count as dense
+        return (
+            super().prefers_one_thread() and max(dense, default=0) < 3000
+        )  # operators count as dense
 
-    def is_limited(self) -> bool:
+    def has_reached_max_dim(self) -> bool:
         return any(side.dim + side.width > side.limit for side in self.sides)
 
     def _tall(self) -> Problem:
@@ -75,9 +77,9 @@ class Polynomial(KrylovSpace):
     def poles(self, side: Arnoldi) -> list[complex]:
         return [INFINITY]
 
-    def patience(self) -> float:
+    def steps_between_checks(self) -> float:
         """Its residual falls slowly and steadily, so the stopping rule can forecast the end."""
-        return max(super().patience(), self.step // 4)
+        return max(super().steps_between_checks(), self.step // 4)
 
 
 class Extended(KrylovSpace):

@@ -44,7 +44,7 @@ class MultitermSpace(Space):
     def room(self, basis: Basis) -> int:
         return int(min(self.settings.max_dim, basis.n)) - basis.dim
 
-    def is_limited(self) -> bool:
+    def has_reached_max_dim(self) -> bool:
         return any(basis.dim >= self.settings.max_dim for _, basis in self.growing)
 
     def residual_norm(self, Y: Array) -> float:
@@ -61,7 +61,7 @@ class MultitermSpace(Space):
         return self._problem(*self.left.galerkin(), *self.right.galerkin(), self_adjoint)
 
     def _tall(self) -> Problem:
-        return self._problem(*self.left.triangle(), *self.right.triangle(), False)
+        return self._problem(*self.left.images(), *self.right.images(), False)
 
     def _problem(
         self, left: list[Matrix], F1: Array, right: list[Matrix], F2: Array, self_adjoint: bool
@@ -73,7 +73,7 @@ class MultitermSpace(Space):
             (self.left.dim, self.right.dim),
             everything.select(chosen) if chosen else Terms([None], [None]),
             self_adjoint=self_adjoint,
-            meter=self.meter,
+            work=self.work,
         )
 
 

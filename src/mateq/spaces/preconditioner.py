@@ -38,7 +38,7 @@ class Inverse:
         """`factorise` makes the LU, and raises LinAlgError for an M that it finds singular."""
         self._M, self._units = M, units
         self._cycles: dict[bool, Map] = {}
-        if multigrid.pays(M, None, _COLUMNS):
+        if multigrid.is_cheaper_than_lu(M, None, _COLUMNS):
             with contextlib.suppress(multigrid.NoConvergence):
                 self._cycle(transposed=False)
         self._factors = None if self._cycles else factorise(M)
@@ -84,7 +84,7 @@ class Preconditioner:
         #: The chosen terms; those of a user's preconditioner are numbered after the equation's.
         self.indices: list[int] = []
         self._lead: Pair | None = None
-        self._units = settings.units or (None, None)
+        self._units = settings.scalings or (None, None)
         usable = [j for j, pair in enumerate(self.terms) if all(map(has_entries, pair))]
         usable.sort(key=lambda j: -math.prod(map(_size, self.terms[j])))
         for j in usable:

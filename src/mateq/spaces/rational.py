@@ -62,10 +62,10 @@ class Auto(KrylovSpace):
     def _price(self, side: Arnoldi) -> float:
         return cost.factorization(side.A)
 
-    def patience(self) -> float:
+    def steps_between_checks(self) -> float:
         """A check is free where a plan is made, as both need the Galerkin solution."""
         active = [self._accounts[side] for side in self.sides if side.width]
-        if super().patience() < 1 or not active or self.left.dim == 0:
+        if super().steps_between_checks() < 1 or not active or self.left.dim == 0:
             return 1
         if not all(account.queue for account in active):
             self._plan()
@@ -83,7 +83,7 @@ class Auto(KrylovSpace):
             if pole not in self.factors[side].kept:
                 account.rent = 0.0
                 self._buy(side, pole)
-                self.meter.add(account.price * (_COMPLEX if pole.imag else 1))
+                self.work.add(account.price * (_COMPLEX if pole.imag else 1))
         return [pole]
 
     def _buy(self, side: Arnoldi, pole: complex) -> None:
@@ -104,7 +104,7 @@ class Auto(KrylovSpace):
     def _plan(self) -> None:
         active = [side for side in self.sides if side.width and not self._accounts[side].is_waiting]
         for side in active:
-            self.meter.add(_PLAN + cost.reduced_solve(side.dim))
+            self.work.add(_PLAN + cost.reduced_solve(side.dim))
             self._accounts[side].queue = [INFINITY]  # where the Galerkin equation is singular
         with contextlib.suppress(LinAlgError), np.errstate(all="ignore"):
             Y, L = galerkin.solve(self.square), self.square.sylvester
@@ -172,7 +172,7 @@ class Auto(KrylovSpace):
             queue.insert(0, complex(options[-1]))
         # Another purchase may be due soon, unless planning costs more than it can save.
         soon = account.price < times[best] / 8
-        return queue[: max(1, int(super().patience()))] if soon else queue
+        return queue[: max(1, int(super().steps_between_checks()))] if soon else queue
 
     def _steps_cost(self, side: Arnoldi, blocks: Array, solving: Array) -> Array:
         """That many more steps with their checks, the share `solving` of them with a solve."""

@@ -31,8 +31,8 @@ class Residual(MultitermSpace):
     """If P ≈ S, the error is close to P⁻¹(R). A step adds its leading singular vectors."""
 
     name = "residual"
-    uncertainty = 0.06
-    block = SKETCH
+    estimate_error = 0.06
+    block_size = SKETCH
 
     def __init__(self, equation: Equation, settings: Settings) -> None:
         preconditioner = Preconditioner(equation, settings)
@@ -52,9 +52,9 @@ class Residual(MultitermSpace):
         self._probe: list[Array] | None = None
         #: On one long side, sparse and dense products alternate. Both then run on our threads, as
         #: those of BLAS would spin through the sparse ones and take their cores.
-        self._serial_blas = len(self.growing) == 1 and self.growing[0][0].is_fused
+        self._serial_blas = len(self.growing) == 1 and self.growing[0][0].is_sliced
 
-    def patience(self) -> float:
+    def steps_between_checks(self) -> float:
         return 1
 
     def estimate(self, Y: Array) -> float:
@@ -69,7 +69,7 @@ class Residual(MultitermSpace):
         """The sketch of the residual on the shorter side. It needs no work on the longer one."""
         if self._probe is None:
             random = np.random.default_rng([self.left.dim, self.right.dim])
-            self._probe = self._other(self._short).probe(random, self.count, SKETCH)
+            self._probe = self._other(self._short).sketch(random, self.count, SKETCH)
         return self._sketch(self._short, Y, self._probe)
 
     def _other(self, side: Side) -> Side:
@@ -77,13 +77,16 @@ class Residual(MultitermSpace):
 
     def _test(self, side: Side, Omega: Array) -> list[Array]:
         """What a sketch needs of Ω: (MⱼV)ᵀΩ for each term, and FᵀΩ."""
-        return [*(side.tested(j, Omega) for j in range(self.count)), side.F.T @ Omega]
+        return [
+            *(side.images_transposed_times(j, Omega) for j in range(self.count)),
+            side.F.T @ Omega,
+        ]
 
     def _sketch(self, side: Side, Y: Array, tests: list[Array]) -> Array:
         """R Ω for the left side, and Rᵀ Ω for the right one."""
         C = threads.matmul(Y if side is self.left else Y.T, np.hstack(tests[:-1]))
         C = C.reshape(side.dim, self.count, tests[-1].shape[1])
-        return np.asarray(np.dot(side.F, tests[-1]) - side.combined(C))
+        return np.asarray(np.dot(side.F, tests[-1]) - side.sum_of_images(C))
 
     def _draw(self, side: Side) -> Array:
         return self._random.standard_normal((side.n, SKETCH))
@@ -118,7 +121,7 @@ class Residual(MultitermSpace):
         with threads.limited(self._serial_blas):
             return self._step()
 
-    def _forget(self) -> None:
+    def _discard_reduced_problems(self) -> None:
         """A step has renewed the reduced problems already."""
 
     def _step(self) -> bool:
@@ -152,7 +155,7 @@ class Residual(MultitermSpace):
         if not sum(self._add(basis, error) for basis, error in errors):
             return False
         smaller = vars(self).get("square")
-        super()._forget()
+        super()._discard_reduced_problems()
         start = padded(self._Y, self.left.dim, self.right.dim)
         size = norm(errors[0][1])
         reduction = float(np.clip(size / (self._last_error or np.inf), *_INNER))

@@ -34,7 +34,9 @@ class Side:
         ]
         self._stored = [j for j, M in enumerate(self.matrices) if M is not None]
         #: Many long sparse matrices are multiplied all at once.
-        self.is_fused = len(self._stored) > 2 and self.n > 4096 and sliced.all_sparse(self.matrices)
+        self.is_sliced = (
+            len(self._stored) > 2 and self.n > 4096 and sliced.all_sparse(self.matrices)
+        )
         #: (Mⱼ V)ᵀ Ψ for each j.
         self._hashed = np.zeros((len(matrices), 0, min(self.n, _BUCKETS)))
 
@@ -53,7 +55,7 @@ class Side:
         self._update(self.basis)
         return list(self._projected), self.basis.coordinates(self.F)
 
-    def probe(self, random: np.random.Generator, count: int, width: int) -> list[Array]:
+    def sketch(self, random: np.random.Generator, count: int, width: int) -> list[Array]:
         """(Mⱼ V)ᵀ Ω for j < count, and Fᵀ Ω, for a random Ω = Ψ G. That takes no pass over V."""
         assert self.basis is not None
         self._update(self.basis)
@@ -74,13 +76,13 @@ class Side:
             block = slice(i * (dim - old), (i + 1) * (dim - old))
             P = self._projected[j] = padded(self._projected[j], dim, dim)
             P[:, old:], hashed[j] = columns[:, block], sums[:, block].T
-            mirror = P[:, old:] if self.is_symmetric[j] else self.tested(j, new)
+            mirror = P[:, old:] if self.is_symmetric[j] else self.images_transposed_times(j, new)
             P[old:, :old] = mirror[:old].T
         self._hashed = np.concatenate([self._hashed, hashed], axis=1)
 
     def _tested_images(self, basis: Basis, X: Array) -> Sequence[Array]:
         """Vᵀ Z and Ψᵀ Z, where Z has the Mⱼ X side by side, for every Mⱼ but the identities."""
-        if self.is_fused:
+        if self.is_sliced:
             return self._slices.tested(X, [basis.columns().T, self._hash])
         Z = np.hstack([X[:, :0], *(times(self.matrices[j], X) for j in self._stored)])
         return basis.coordinates(Z), self._hash @ Z
@@ -106,7 +108,7 @@ class Side:
             return self._slices
         return sliced.Slices([transposed(self.matrices[j]) for j in self._stored], self.n)
 
-    def triangle(self) -> tuple[list[Matrix], Array]:
+    def images(self) -> tuple[list[Matrix], Array]:
         """Mⱼ V for each j, and F, in the coordinates of one orthonormal basis."""
         if self.basis is None:
             return self.matrices, self.F
@@ -115,7 +117,7 @@ class Side:
         *blocks, F = np.hsplit(stack.triangle(), self.dim * np.arange(1, len(self.matrices) + 1))
         return [np.ascontiguousarray(block) for block in blocks], F
 
-    def tested(self, j: int, Omega: Array) -> Array:
+    def images_transposed_times(self, j: int, Omega: Array) -> Array:
         """(Mⱼ V)ᵀ Ω."""
         M = self.matrices[j]
         if self.basis is not None and not has_entries(M):  # an operator need not have a transpose
@@ -123,10 +125,10 @@ class Side:
         product = Omega if M is None else times(M.T, Omega)
         return product if self.basis is None else self.basis.coordinates(product)
 
-    def combined(self, C: Array) -> Array:
+    def sum_of_images(self, C: Array) -> Array:
         """Σ Mⱼ V C[:, j]."""
         V, (_, count, width) = self.V, C.shape
-        if V is not None and self.is_fused:
+        if V is not None and self.is_sliced:
             C = np.pad(C, ((0, 0), (0, len(self.matrices) - count), (0, 0)))
             total = self._transposed_slices.combined(V, C[:, self._stored])
             plain = np.delete(C, self._stored, axis=1)

@@ -30,7 +30,7 @@ def tried(A: Matrix, E: Matrix, settings: Settings, index: int) -> multigrid.Mul
     """Multigrid for this side, if it converges."""
     if multigrid.applies(A, E):
         with suppress(multigrid.NoConvergence):
-            units = settings.units
+            units = settings.scalings
             return multigrid.Multigrid(A, E, None if units is None else 1 / units[index].states)
     return None
 

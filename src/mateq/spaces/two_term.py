@@ -31,10 +31,10 @@ class Projected(Protocol):
         """A V, E V and F in orthonormal coordinates, where E V ends in rows of zeros."""
 
 
-Side = TypeVar("Side", bound=Projected)
+BasisType = TypeVar("BasisType", bound=Projected)
 
 
-class TwoTermSpace(Space, Generic[Side]):
+class TwoTermSpace(Space, Generic[BasisType]):
     """For A X Dᵀ + E X Bᵀ: one basis for the pencil (A, E), and one for (B, D) if that differs."""
 
     def __init__(self, equation: Equation, settings: Settings) -> None:
@@ -51,7 +51,7 @@ class TwoTermSpace(Space, Generic[Side]):
         self.sides = [self.left] if self.symmetric else [self.left, self.right]
 
     @abstractmethod
-    def _side(self, index: int, A: Matrix, E: Matrix, F: Array) -> Side:
+    def _side(self, index: int, A: Matrix, E: Matrix, F: Array) -> BasisType:
         """The empty basis of the left side (index 0) or the right one."""
 
     def bases(self) -> tuple[Array, Array]:
@@ -67,4 +67,4 @@ class TwoTermSpace(Space, Generic[Side]):
     def _problem(self, sides: list[tuple[Array, Matrix, Array]]) -> Problem:
         (A, E, F1), (B, D, F2) = sides[0], sides[-1]
         C, shape = self.equation.sign * F1 @ F2.T, (A.shape[1], B.shape[1])
-        return Problem(Terms([A, E], [D, B]), C, shape, symmetric=self.symmetric, meter=self.meter)
+        return Problem(Terms([A, E], [D, B]), C, shape, symmetric=self.symmetric, work=self.work)
