@@ -9,7 +9,7 @@ import re
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import dense, large, libraries, model_reduction, reduced, trust
+from benchmarks import default, dense, large, libraries, model_reduction, reduced, trust
 
 PAGE = Path("docs/benchmarks.md")
 GROUPS = {
@@ -17,6 +17,7 @@ GROUPS = {
     for group in (
         reduced.minres,
         reduced.scaling,
+        default.default,
         large.elements,
         large.lyapunov,
         large.sylvester,

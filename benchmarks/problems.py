@@ -72,6 +72,10 @@ def residual(problem: Problem, left: Any, right: Any) -> float:
         A, B, E = data
         mass = (lambda V: V) if E is None else E.dot
         L, R, F1, F2 = [A @ left, mass(left)], [mass(right), A @ right], -B, B
+    elif kind == "Stein":
+        A, B, E = data
+        mass = (lambda V: V) if E is None else E.dot
+        L, R, F1, F2 = [A @ left, -mass(left)], [A @ right, mass(right)], -B, B
     elif kind == "Sylvester":
         A, B, F1, F2 = data
         L, R = [A @ left, left], [right, B.T @ right]
