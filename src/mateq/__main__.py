@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from mateq.cli import hsv, solve_parsers, terminal
+from mateq.cli import hsv, options, solve_parsers, terminal
 from mateq.errors import InputError
 from mateq.replication.commands import compare, replicate
 
@@ -23,6 +23,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     solve_parsers.add_parsers(commands)
     hsv.add_parser(commands)
+    # The commands above only: `replicate` passes -v and --verbose on to Snakemake.
+    for command in commands.choices.values():
+        options.add_verbose(command)
     replicate.add_parser(commands)
     compare.add_parser(commands)
 
@@ -32,9 +35,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         parser.error(f"unrecognized arguments: {' '.join(unknown)}")
     args.forwarded = unknown
     try:
-        with terminal.plain_warnings():
+        with terminal.plain_warnings(), terminal.showing_log(getattr(args, "verbose", 0)):
             return int(args.run(args))
-    except (InputError, MemoryError) as error:
+    except (InputError, MemoryError, Warning) as error:  # a Warning is raised under -W error
         terminal.complain(str(error) or "out of memory")
         return 2
     except KeyboardInterrupt:

@@ -1,3 +1,4 @@
+import logging
 import os
 import re
 import shlex
@@ -13,7 +14,8 @@ import scipy.linalg
 import scipy.sparse as sp
 
 import mateq
-from mateq.cli import main, plot, solve
+from mateq.__main__ import main
+from mateq.cli import plot, solve
 from mateq.files import solutions
 
 N = 30
@@ -55,6 +57,63 @@ def test_transpose_gives_the_observability_gramian(capsys):
     assert_solves(A.T @ X @ E + E.T @ X @ A, -C.T @ C)
     assert (solution.method, solution.space) == ("minres", "extended")
     assert "A' X E + E' X A + C' C = 0" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    "poles, extra, warning",
+    [
+        ([0.5, -0.5j, 0.5j, -0.3], {}, "X is indefinite.*mateq stein"),
+        ([0.5, -0.3], {"Ts": 0.1}, "Ts = 0.1.*mateq stein"),
+        ([1, 2], {}, None),  # antistable, as in the paper
+    ],
+)
+def test_lyapunov_warns_once_of_a_sampled_model(capsys, poles, extra, warning):
+    A = scipy.linalg.companion(np.poly(np.add(poles, 0.01)))
+    scipy.io.savemat("m.mat", {"A": A, "B": np.eye(len(A), 1), **extra})
+    assert run("lyapunov m.mat -o X.npz") == 0
+    assert re.fullmatch(f".*{warning}\n" if warning else "", capsys.readouterr().err)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "lyapunov m.mat -o X.npz",
+        "stein m.mat -o X.npz",
+        "sylvester m.mat -B m.mat:A --F1 m.mat:B --F2 m.mat:B -o X.npz",
+        "multiterm -A m.mat:E -B m.mat:E --F1 m.mat:B --F2 m.mat:B -o X.npz",
+        "hsv m.mat",
+    ],
+)
+def test_verbose_shows_the_log_on_standard_error(capsys, line):
+    run(f"{line} -v")
+    out, err = capsys.readouterr()
+    assert err.count("mateq: info: A is read from m.mat:") == 1
+    assert "info:" not in out and "debug:" not in err
+
+
+def test_twice_verbose_adds_debug_and_the_logger_is_restored(monkeypatch, capsys):
+    logger = logging.getLogger("mateq")
+    before = (logger.level, list(logger.handlers))
+    monkeypatch.setattr(solve, "run", lambda args: logger.getChild("x").debug("%d", 1) or 0)
+    for option, shown in [("-vv", "mateq: debug: 1\n"), ("", "")]:
+        assert run(f"lyapunov m.mat -o X.npz {option}") == 0
+        assert capsys.readouterr().err == shown
+    assert (logger.level, logger.handlers) == before
+
+
+def test_replicate_leaves_verbose_to_snakemake(monkeypatch):
+    commands = []
+    monkeypatch.setattr(os, "execv", lambda _, command: commands.append(command) or sys.exit())
+    with pytest.raises(SystemExit):
+        run("replicate out --verbose -v")
+    assert commands[0][-2:] == ["--verbose", "-v"]
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_warning_raised_as_an_error_is_not_called_damage(capsys):
+    scipy.io.savemat("m.mat", {"A": sp.csc_array(A), "B": B, "M": E})
+    assert run("lyapunov m.mat -o X.npz") == 2
+    assert capsys.readouterr().err.startswith("mateq: m.mat: E is taken to be the identity")
 
 
 def test_a_second_order_model_is_announced_and_solved(capsys):

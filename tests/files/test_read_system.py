@@ -169,7 +169,8 @@ def test_an_option_gives_the_forces_of_a_second_order_model():
 
 
 def test_a_model_with_A_is_of_first_order_whatever_else_is_saved():
-    assert np.array_equal(read_system(saved(**AB, E=E, M=M, D=D, K=K)).A, A)
+    with pytest.warns(UserWarning, match="D is taken for the feedthrough.*size of M and K"):
+        assert np.array_equal(read_system(saved(**AB, E=E, M=M, D=D, K=K)).A, A)
     assert np.array_equal(read_system(saved(sys=AB, m=1, k=2, d=3, b=4)).A, A)
 
 

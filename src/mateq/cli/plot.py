@@ -17,10 +17,6 @@ SUFFIXES = (".png", ".pdf", ".svg")
 _LINE: dict[str, Any] = {"color": "#0072b2", "marker": "o", "markersize": 3, "linewidth": 1}
 
 
-def write(path: Path, solution: Solution, tol: float) -> None:
-    save(path, draw(solution, tol))
-
-
 def save(path: Path, figure: Any) -> None:
     try:
         with replacing(path) as stream:

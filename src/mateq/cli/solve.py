@@ -6,7 +6,6 @@ import argparse
 import os
 import tempfile
 import time
-import warnings
 from pathlib import Path
 
 import scipy.sparse as sp
@@ -14,14 +13,14 @@ import scipy.sparse as sp
 from mateq._linalg import EPS, checks
 from mateq._linalg.semidefinite import signature
 from mateq._runtime.progress import progress
-from mateq.cli import plot, terminal
+from mateq.cli import options, plot, terminal
 from mateq.errors import InputError, NotConverged
 from mateq.files import arrays, destination, model, solutions
 from mateq.files.operands import Operand
+from mateq.files.scope import warn
 from mateq.solution import Solution
 from mateq.solver import solve
 
-_ROLES = ("A", "B", "C", "E", "F1", "F2")
 #: The equations of the Gramians, by their kind and by the matrices besides A.
 FORMULAS = {
     ("lyapunov", "B"): "A X + X A' + B B' = 0",
@@ -36,12 +35,12 @@ FORMULAS = {
 
 
 def run(args: argparse.Namespace) -> int:
-    specs = {role: getattr(args, role) for role in _ROLES if role in args}
+    specs = options.given_matrices(args)
     _check(args, model.paths_of(args.model, **specs))
     found = model.load_model(args.kind, args.model, args.transpose, **specs)
     equation = model.assemble(args.kind, found.operands, args.transpose)
     terminal.say(*found.notes, *_statement(args.kind, found.operands))
-    may_be_continuous = args.kind == "stein" and not found.sampling
+    has_sampling_time = bool(found.sampling)
     del found  # the equation has its own copies
 
     start, failure = time.perf_counter(), None
@@ -58,14 +57,10 @@ def run(args: argparse.Namespace) -> int:
     marked = ", marked converged = false" if failure else ""
     terminal.say(f"Wrote {args.output}{marked}: X = left * core * right'")
     if args.plot:
-        plot.write(args.plot, solution, args.tol)
+        plot.save(args.plot, plot.draw(solution, args.tol))
         terminal.say(f"Wrote {args.plot}")
-    if may_be_continuous and not failure and not _is_positive(solution):
-        warnings.warn(
-            "X is not positive semidefinite, so the model is unstable in discrete time, and no "
-            "sampling time was found; for a model in continuous time, use mateq lyapunov",
-            stacklevel=1,
-        )
+    if args.kind in ("lyapunov", "stein") and not (has_sampling_time or failure):
+        _warn_if_unstable(args.kind, solution)
     if failure:
         terminal.complain(f"not converged: {failure}")
     terminal.say(
@@ -109,10 +104,24 @@ def _statement(kind: str, operands: dict[str, list[Operand]]) -> list[str]:
     return [f"Solving {formula}", *table]
 
 
-def _is_positive(solution: Solution) -> bool:
-    """Whether X is positive semidefinite, as far as its residual lets one tell."""
+def _warn_if_unstable(kind: str, solution: Solution) -> None:
+    """Warn if the inertia of X suggests that the model is in the other kind of time.
+
+    A negative semidefinite X is no such sign for a Lyapunov equation, where it belongs to an
+    antistable A, as in the paper. Eigenvalues below √residual of the largest count as zero.
+    """
     sign, other = signature(solution.core)
-    return sign > 0 and other**2 <= max(solution.residual, EPS)
+    indefinite = other**2 > max(solution.residual, EPS)
+    if kind == "lyapunov" and indefinite:
+        warn(
+            "X is indefinite, so the model is unstable in continuous time, and no sampling time "
+            "was found; for a sampled model, use mateq stein"
+        )
+    if kind == "stein" and (indefinite or sign <= 0):
+        warn(
+            "X is not positive semidefinite, so the model is unstable in discrete time, and no "
+            "sampling time was found; for a model in continuous time, use mateq lyapunov"
+        )
 
 
 def _save(path: Path, solution: Solution) -> None:

@@ -8,6 +8,7 @@ from typing import Any
 
 from mateq import spaces
 from mateq.cli import solve
+from mateq.cli.options import add_matrices
 from mateq.files.destination import expanded
 from mateq.reduced import METHODS
 
@@ -41,8 +42,8 @@ holds options instead, if they are needed: B.csv:header=1,index=1.
 exit status: 0 solved, 1 not converged (the best X is written), 2 bad input"""
 
 _FACTORS = {
-    "--F1": "left factor of the right-hand side, n x r",
-    "--F2": "right factor of the right-hand side, p x r",
+    "F1": "left factor of the right-hand side, n x r",
+    "F2": "right factor of the right-hand side, p x r",
 }
 
 
@@ -50,14 +51,14 @@ def add_parsers(commands: Any) -> None:
     general = [name for name, method in METHODS.items() if not method.needs_symmetry]
 
     matrices = {
-        "-A": "n x n",
-        "-B": "n x m, with few columns",
-        "-E": "n x n (default: the model's E, or else the identity)",
-        "-C": "p x n, with few rows; for --transpose",
+        "A": "n x n",
+        "B": "n x m, with few columns",
+        "E": "n x n (default: the model's E, or else the identity)",
+        "C": "p x n, with few rows; for --transpose",
     }
     for kind, examples in (("lyapunov", _LYAPUNOV), ("stein", _STEIN)):
         parser = _parser(commands, kind, solve.FORMULAS[kind, "BE"], examples)
-        _add_matrices(parser, matrices).add_argument(
+        add_matrices(parser, matrices).add_argument(
             "--transpose",
             action="store_true",
             help=f"solve {solve.FORMULAS[kind, 'CE']}, for the observability Gramian",
@@ -65,12 +66,12 @@ def add_parsers(commands: Any) -> None:
         _add_shared(parser, METHODS, spaces.TWO_TERM)
 
     parser = _parser(commands, "sylvester", "A X + X B = F1 F2'", _SYLVESTER)
-    _add_matrices(parser, {"-A": "n x n", "-B": "p x p", **_FACTORS})
+    add_matrices(parser, {"A": "n x n", "B": "p x p", **_FACTORS})
     _add_shared(parser, general, spaces.TWO_TERM)
 
     parser = _parser(commands, "multiterm", "A1 X B1 + A2 X B2 + ... = F1 F2'", _MULTITERM)
     each = "; repeat it for each term, or name a cell array"
-    _add_matrices(parser, {"-A": f"n x n{each}", "-B": f"p x p{each}", **_FACTORS})
+    add_matrices(parser, {"A": f"n x n{each}", "B": f"p x p{each}", **_FACTORS})
     _add_shared(parser, general, spaces.MULTITERM)
 
 
@@ -86,19 +87,6 @@ def _parser(commands: Any, kind: str, formula: str, examples: str) -> Any:
     )
     parser.set_defaults(run=solve.run, kind=kind, transpose=False)
     return parser
-
-
-def _add_matrices(parser: Any, options: dict[str, str]) -> Any:
-    group = parser.add_argument_group("equation")
-    group.add_argument(
-        "model",
-        nargs="?",
-        metavar="MODEL",
-        help="a file that holds the matrices by name; an option below takes the place of one",
-    )
-    for option, text in options.items():
-        group.add_argument(option, action="append", metavar="FILE[:NAME]", help=text)
-    return group
 
 
 def _add_shared(parser: Any, methods: Collection[str], names: Collection[str]) -> None:

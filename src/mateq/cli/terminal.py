@@ -1,7 +1,8 @@
-"""Results go to standard output, and progress and errors to standard error."""
+"""Results go to standard output, and progress, errors and the log to standard error."""
 
 from __future__ import annotations
 
+import logging
 import os
 import sys
 import warnings
@@ -19,6 +20,9 @@ def say(*lines: str) -> None:
 
 
 def complain(message: str) -> None:
+    """Print a line on standard error, in place of the progress line if a terminal shows one."""
+    if sys.stderr.isatty():
+        print("\r\033[K", end="", file=sys.stderr)
     print(f"mateq: {message}", file=sys.stderr)
 
 
@@ -27,10 +31,28 @@ def plain_warnings() -> Iterator[None]:
     """Show each warning as one line, without the source line that Python adds."""
 
     def show(message: Warning | str, *_: object, **__: object) -> None:
-        if sys.stderr.isatty():
-            print("\r\033[K", end="", file=sys.stderr)  # the line of progress
         complain(f"warning: {' '.join(str(message).split())}")
 
     with warnings.catch_warnings():
         warnings.showwarning = show
         yield
+
+
+class _LogHandler(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        complain(f"{record.levelname.lower()}: {record.getMessage()}")
+
+
+@contextmanager
+def showing_log(verbosity: int) -> Iterator[None]:
+    """Show the records of the `mateq` logger: INFO at verbosity 1, and DEBUG above that."""
+    logger, handler = logging.getLogger("mateq"), _LogHandler()
+    level = logger.level
+    if verbosity:
+        logger.addHandler(handler)
+        logger.setLevel(logging.INFO if verbosity == 1 else logging.DEBUG)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)

@@ -46,6 +46,8 @@ def opened(path: Path) -> Iterator[Node]:
             yield _content(_plain(stream), path.parent, cleanup)
     except (InputError, MemoryError) as error:
         raise InputError(f"{path}: {str(error) or 'out of memory'}") from None
+    except (Warning, ImportError):
+        raise  # a warning under -W error, or a missing package, says nothing about the file
     except Exception as error:
         # Given a damaged file, the libraries raise anything from KeyError to zlib.error.
         raise InputError(f"{path}: the file is truncated or damaged ({error})") from error

@@ -130,7 +130,7 @@ def _load(
     stream.seek(start)
     data = _checked(stream.read(length), _order(header), name) if header else stream.read(length)
     data = header + data
-    value = scipy.io.loadmat(io.BytesIO(data))[name]
+    value = scipy.io.loadmat(io.BytesIO(data), spmatrix=False)[name]
     if kind == "logical" and not sp.issparse(value) and np.any(value > 1):
         # Octave marks a sparse logical matrix as dense, so these are its row indices.
         raise InputError(f"{name} is not a valid logical array; save double({name}) instead")

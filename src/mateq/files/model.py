@@ -12,7 +12,7 @@ from mateq._linalg import Matrix, checks
 from mateq.equations import Equation, Lyapunov, Multiterm, Stein, Sylvester
 from mateq.errors import InputError
 from mateq.files import arrays, matrices
-from mateq.files.operands import Model, Operand, Spec, read_model
+from mateq.files.operands import FileMatrices, Operand, Spec, read_model
 from mateq.files.scope import warn
 
 Specs: TypeAlias = Spec | Sequence[Spec] | None
@@ -51,7 +51,7 @@ def paths_of(model: Spec | None = None, **specs: Specs) -> list[Path]:
 
 def load_model(
     kind: str, model: Spec | None = None, transpose: bool = False, **specs: Specs
-) -> Model:
+) -> FileMatrices:
     """The matrices of an equation. The arguments are those of `load_equation`."""
     roles = _roles(kind, transpose)
     given = {role: _listed(value) for role, value in specs.items() if _listed(value)}

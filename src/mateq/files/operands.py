@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -16,6 +17,8 @@ from mateq.files.second_order import SecondOrder
 from mateq.files.tables.triplets import Wanted
 from mateq.files.tree import Node
 
+logger = logging.getLogger(__name__)
+
 Spec: TypeAlias = str | os.PathLike[str]
 
 
@@ -28,7 +31,9 @@ class Operand:
 
 
 @dataclass
-class Model:
+class FileMatrices:
+    """The matrices that were read for an equation or a system, and what their files imply."""
+
     #: The matrices by their roles. Only A and B of a multiterm equation have more than one.
     operands: dict[str, list[Operand]] = field(default_factory=dict)
     #: Sentences for the user on how the files were understood.
@@ -44,7 +49,7 @@ def read_model(
     given: dict[str, list[Spec]] | None = None,
     optional: Sequence[str] = ("E",),
     cells: bool = False,
-) -> Model:
+) -> FileMatrices:
     """Each role comes from the files that are `given` for it, or else from `model`.
 
     The roles of a state-space model include E. With `cells`, A and B may be several matrices.
@@ -63,7 +68,7 @@ class _Reader:
     given: dict[str, list[Spec]]
     optional: Sequence[str]
     cells: bool
-    found: Model = field(default_factory=Model)
+    found: FileMatrices = field(default_factory=FileMatrices)
     second: SecondOrder | None = None
 
     def read_given(self, roles: list[str], alone: bool = False) -> None:
@@ -80,7 +85,7 @@ class _Reader:
                     parent = label[: max(label.rfind("."), label.rfind("/"), 0)]
                     struct = tree.fields_of(root if label in fields else tree.find(root, parent))
                     scope = Scope(path, root, parent and f"{parent}.", struct, bool(parent))
-                    self._look_around(scope, label)
+                    self._check_mass_and_sampling(scope, label)
 
     def read_named(self, model: Spec) -> None:
         path, name = matrices.split(model)
@@ -91,24 +96,24 @@ class _Reader:
                 return
             for role in (role for role in self.roles if role not in (*self.given, "E")):
                 if variable := scope.get(*self._names(role)):
-                    self._add(role, tree.loaded(variable.node), path, variable.label)
+                    self._add_variable(role, scope, variable)
                 else:
                     self._missing(scope, role)
             if "E" in self.roles:
                 shape = self._shape("A")
                 E = scope.mass_matrix(shape) if shape and "E" not in self.given else None
                 if E:
-                    self._add("E", tree.loaded(E.node), path, E.label)
+                    self._add_variable("E", scope, E)
                 A = scope.get("A")
-                self._look_around(scope, A.label if A else "", E)
+                self._check_mass_and_sampling(scope, A.label if A else "", E)
 
-    def finish(self) -> Model:
+    def finish(self) -> FileMatrices:
         operands = self.found.operands
         for role in self.roles:
             count = len(operands.get(role, ()))
             if count == 0 and role not in self.optional:
                 raise InputError(
-                    f"{role} is missing: give {_option(role)} FILE[:NAME] or a model file"
+                    f"{role} is missing: give {option_for(role)} FILE[:NAME] or a model file"
                 )
             if count > 1 and not (self.cells and role in ("A", "B")):
                 raise InputError(
@@ -133,7 +138,8 @@ class _Reader:
         n = self.second.n if self.second else shape[0] if shape else None
         if role == "A" or (role == "B" and "F1" in self.roles):
             return Wanted(square=True)
-        return {"E": Wanted(n, n, True), "C": Wanted(columns=n)}.get(role, Wanted(rows=n))
+        others = {"E": Wanted(n, n, True), "C": Wanted(columns=n), "D": Wanted()}
+        return others.get(role, Wanted(rows=n))
 
     def _add(self, role: str, node: Node, path: Path, label: str) -> None:
         matrix = matrices.converted(node, label)
@@ -142,19 +148,25 @@ class _Reader:
             operands = [Operand(M, f"{origin}{{{j}}}") for j, M in enumerate(matrix, 1)]
         else:
             operands = [Operand(matrix, origin)]
-        if self.second:
+        if self.second and role != "D":
             lift = self.second.inputs if role == "B" else self.second.positions
             operands = [Operand(lift(x.matrix, role), x.origin) for x in operands]
         self.found.operands.setdefault(role, []).extend(operands)
+        logger.info("%s is read from %s", role, origin)
+
+    def _add_variable(self, role: str, scope: Scope, variable: Variable) -> None:
+        self._add(role, tree.loaded(variable.node), scope.path, variable.label)
+        if role == "D":
+            second_order.warn_if_damping(scope, variable)
 
     def _missing(self, scope: Scope, role: str) -> None:
         if role not in self.optional:
             raise InputError(
                 f"there is no variable {scope.prefix}{role}; {tree.inventory(scope.root)}. "
-                f"Name the one to use with {_option(role)} FILE:NAME"
+                f"Name the one to use with {option_for(role)} FILE:NAME"
             )
 
-    def _look_around(self, scope: Scope, A: str, E: Variable | None = None) -> None:
+    def _check_mass_and_sampling(self, scope: Scope, A: str, E: Variable | None = None) -> None:
         """Note a sampling time, and warn of a mass matrix that is left out."""
         if "E" not in self.given and not self.second:
             taken = [A, *(matrices.split(x)[1] for specs in self.given.values() for x in specs)]
@@ -182,7 +194,7 @@ class _Reader:
         operands["E"] = [Operand(E, f"{scope.path}:[I 0; 0 {M}]")]
         if "B" in self.roles and "B" not in self.given:
             if B := second_order.find(scope, "B"):
-                self._add("B", tree.loaded(B.node), scope.path, B.label)
+                self._add_variable("B", scope, B)
             else:
                 self._missing(scope, "B")
         if "C" in self.roles and "C" not in self.given:
@@ -190,8 +202,12 @@ class _Reader:
                 operands["C"] = [Operand(C[0], f"{scope.path}:{C[1]}")]
             else:
                 self._missing(scope, "C")
+        if "D" in self.roles and "D" not in self.given and "B" in operands:
+            shape = (*self._shape("C")[:1], self._shape("B")[1])
+            if feedthrough := second.feedthrough(shape):
+                self._add_variable("D", scope, feedthrough)
         self.found.notes, self.found.second_order = (second.note,), True
-        self._look_around(scope, "")
+        self._check_mass_and_sampling(scope, "")
 
     def _scope(self, path: Path, root: Node, name: str | None) -> Scope:
         """The top of the file if it holds all that is needed, or else the struct that does."""
@@ -229,5 +245,6 @@ class _Reader:
         return complete[0] if complete else max(candidates, key=score)
 
 
-def _option(role: str) -> str:
+def option_for(role: str) -> str:
+    """The command-line option of a matrix, such as -A or --F1."""
     return f"{'-' * len(role)}{role}"

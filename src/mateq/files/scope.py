@@ -153,6 +153,8 @@ class Scope:
         """As `tree.structs`, but one that is unreadable does not stop a model that is whole."""
         try:
             fields = tree.fields_of(node)
+        except (Warning, ImportError):
+            raise
         except Exception as error:
             warn(f"{self.path}: {prefix[:-1]} was not searched for E or a sampling time: {error}")
             return

@@ -11,7 +11,7 @@ import scipy.sparse as sp
 from mateq._linalg import Matrix, checks
 from mateq.errors import InputError
 from mateq.files import arrays, tree
-from mateq.files.scope import Scope, Variable, plain
+from mateq.files.scope import Scope, Variable, plain, warn
 
 #: Each matrix's spellings, as `plain` gives them. D, E and C are told apart by their shapes.
 _NAMES = {
@@ -39,8 +39,23 @@ def is_in(scope: Scope) -> bool:
     return A is None or (A.key == "a" and A.shape in ((), (1, 1)) and K.shape != A.shape)
 
 
+def warn_if_damping(scope: Scope, D: Variable) -> None:
+    """Warn if the D that is taken for the feedthrough has the size of an M or a K beside it."""
+    shape = D.shape or (1, 1)
+    alike = [x.label for role in "MK" if (x := find(scope, role)) and x.fits(shape)]
+    # A single number called m or k is more often a count than a mass or a stiffness.
+    needed = 2 if shape == (1, 1) else 1
+    if len(alike) >= needed and not find(scope, "damping") and not _is_zero(_matrix(D)):
+        warn(
+            f"{scope.path}: {D.label} is taken for the feedthrough of y = C x + D u, but it has "
+            f"the size of {' and '.join(alike)}; if it is the damping matrix, save it as 'damping'"
+        )
+
+
 @dataclass(frozen=True)
 class SecondOrder:
+    """The mass, damping and stiffness matrices of a model, and their first-order form."""
+
     scope: Scope
     #: The variables that were taken for M, D and K, and their matrices.
     taken: dict[str, Variable]
@@ -101,6 +116,11 @@ class SecondOrder:
         if len(positions) != len(velocities):
             raise InputError(f"{labels} must have equally many rows")
         return np.hstack([positions, velocities]), labels
+
+    def feedthrough(self, shape: tuple[int, ...]) -> Variable | None:
+        """The variable D, if it has this shape and is not the damping matrix."""
+        D = find(self.scope, "D")
+        return D if D and D is not self.taken["D"] and D.fits(shape) else None
 
     def positions(self, C: Matrix, label: str) -> Matrix:
         """[C 0], or C itself if it has a column for each state."""
