@@ -1,11 +1,14 @@
 """The space of inexact solves: multigrid, its way back to the LU, and users' own solvers."""
 
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 import scipy.linalg as la
 import scipy.sparse as sp
 from oracles import distance, heat, residual
-from scipy.sparse.linalg import aslinearoperator, cg, splu
+from scipy.sparse.linalg import aslinearoperator, cg, gmres, lsqr, splu
 
 import mateq
 from benchmarks import problems
@@ -107,3 +110,30 @@ def test_what_cannot_fit_is_refused_before_the_work(space, purpose, monkeypatch,
     with pytest.raises(mateq.NotConverged, match=f"out of memory.*{purpose}"):
         mateq.solve(eq, space=space)
     assert not lus
+
+
+@pytest.mark.parametrize("method", [cg, gmres, lsqr])
+def test_a_solver_may_return_what_scipys_iterative_solvers_do(method):
+    eq, I = heat(15), sp.eye_array(225)
+    s = mateq.solve(eq, max_dim=80, shifted_solver=lambda s: lambda b: method(s * I - eq.A, -b))
+    assert residual(eq, s) <= 1e-8
+
+
+def test_superlus_index_limit_is_named_with_the_way_round_it(monkeypatch):
+    monkeypatch.setattr(factorization, "_SUPERLU_ENTRIES", 1000)
+    with pytest.raises(mateq.NotConverged, match=r"32-bit.*1,000 entries.*shifted_solver"):
+        mateq.solve(heat(), space="extended")
+
+
+def test_pyamg_meets_no_zero_denominator():
+    # In the first matrix the weak connections cancel the diagonal. The second has huge entries.
+    script = """
+import contextlib, scipy.sparse as sp
+from mateq._linalg import multigrid
+T = sp.diags_array([1.0, 1, 1], offsets=[-1, 0, 1], shape=(20, 20))
+weak = sp.diags_array([1.0, -8, -1], offsets=[0, 1, 2], shape=(300, 300))
+for A in weak, 1e20 * (9 * sp.eye_array(400) - sp.kron(T, T)):
+    with contextlib.suppress(multigrid.NoConvergence):
+        multigrid.Multigrid(sp.csr_array(A), None)
+"""
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == ""

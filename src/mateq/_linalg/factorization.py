@@ -18,6 +18,12 @@ from mateq._runtime import memory, threads
 _PANEL = 16
 #: From this order on, a look at the likely fill costs nothing next to the factorisation.
 _LARGE = 100_000
+#: SuperLU reserves 30 entries in its factors for each one of A, and counts them in 32 bits.
+_SUPERLU_ENTRIES = 2**31 // 30
+_WITHOUT_SUPERLU = (
+    "pass a shifted_solver from a library with 64-bit indices, or avoid the factorisation with "
+    "space='inexact' or space='polynomial'"
+)
 
 
 class Factorization:
@@ -73,6 +79,11 @@ class Factorization:
 
 
 def _sparse_lu(A: Matrix) -> Any:
+    if A.nnz > _SUPERLU_ENTRIES:
+        raise MemoryError(
+            f"SuperLU's 32-bit indices limit a matrix to {_SUPERLU_ENTRIES:,} entries, however "
+            f"much memory is free, and this one has {A.nnz:,}; {_WITHOUT_SUPERLU}"
+        )
     diagonal = np.abs(A.diagonal())
     # With usable diagonal pivots, minimum degree on A + Aᵀ halves the fill of the default
     # ordering. Without them, row exchanges would ruin that ordering.
@@ -85,10 +96,13 @@ def _sparse_lu(A: Matrix) -> Any:
         }
     try:
         return splu(A, panel_size=4, relax=1, **options)
-    except RuntimeError as error:
+    except (RuntimeError, MemoryError) as error:
         if "singular" in str(error):
             raise la.LinAlgError(str(error)) from None
-        raise MemoryError(f"the sparse LU factorisation failed: {error}") from None
+        raise MemoryError(
+            "the factors of a sparse LU outgrew the memory, or the 2³¹ entries that SuperLU's "
+            f"32-bit indices allow; {_WITHOUT_SUPERLU}"
+        ) from error
 
 
 def nonsingular(A: Matrix) -> Factorization:

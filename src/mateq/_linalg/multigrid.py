@@ -9,7 +9,7 @@ import scipy.linalg as la
 import scipy.sparse as sp
 from scipy.sparse.linalg import LinearOperator, gmres
 
-from mateq._linalg import Array, Map, Matrix, cost, norm
+from mateq._linalg import EPS, Array, Map, Matrix, cost, norm
 from mateq._linalg.cg import ConjugateGradients
 from mateq._linalg.symmetry import is_symmetric
 from mateq._runtime import memory
@@ -74,35 +74,23 @@ class Multigrid:
 
     def __init__(self, A: Matrix, E: Matrix, constant: Array | None = None) -> None:
         """Raises NoConvergence, after a trial solve with A at most, if it does not suit A."""
-        from pyamg import ruge_stuben_solver
-
         n, diagonal = A.shape[0], A.diagonal()
         if not (diagonal.min() > 0 or diagonal.max() < 0):  # as in a wave equation
-            raise NoConvergence
+            raise NoConvergence("the diagonal has zeros or both signs")
         memory.require(_BYTES * max(A.nnz, 0 if E is None else E.nnz), "the multigrid hierarchy")
         self._symmetric = is_symmetric(A) and is_symmetric(E)
         vectors = [np.ones(n)] if constant is None else [np.ones(n), constant / constant.max()]
         self._d = min(vectors, key=lambda v: np.median(np.abs(A @ v / diagonal / v)))
-        self._rows = np.sign(diagonal[0]) * self._d
+        # PyAMG's tests for a zero denominator take the entries to be of about the size 1.
+        self._rows = self._d / np.median(diagonal * self._d**2)
         rows, D = sp.diags_array(self._rows), sp.diags_array(self._d)
         A, E = _compact(rows @ A @ D), _compact(rows @ (D if E is None else E @ D))
-        strength = ("classical", {"theta": 0.25, "norm": "min"})
-        levels = ruge_stuben_solver(A, strength, max_coarse=_COARSEST).levels
-        entries = sum(level.A.nnz for level in levels)
-        if not (entries < _COMPLEXITY * A.nnz and np.isfinite(levels[-1].A.data).all()):
-            raise NoConvergence
-        # The coarse levels hold smooth vectors, on which E acts like the diagonal of its row sums.
-        self._levels, lumped = [], abs(E).sum(axis=1) * np.sign(E.diagonal())
-        for level in levels:
-            P, R = getattr(level, "P", None), getattr(level, "R", None)
-            self._levels.append(_Level(level.A, E, P, R))
-            if R is not None:
-                E = sp.diags_array(lumped := R @ lumped)
+        self._levels = _hierarchy(A, E)
         # A right-hand side in the range of A keeps the trial fair to a singular A.
         b = A @ np.random.default_rng(0).random(n)
         x = self(0j, _USEFUL)((b / self._rows)[:, None])[:, 0] / self._d
         if not norm(A @ x - b) <= _LOOSE * norm(b):  # CG's own measure needs a definite A
-            raise NoConvergence
+            raise NoConvergence("a trial solve is wrong")
 
     def __call__(self, pole: complex, accuracy: float = _USEFUL) -> Map:
         cycle, accuracy = _Cycle(self._levels, pole), min(_LOOSE, max(_TIGHT, accuracy))
@@ -114,6 +102,38 @@ class Multigrid:
             return np.column_stack([self._d * solve(cycle, b, accuracy, steps) for b in columns])
 
         return solver
+
+
+def _hierarchy(A: Matrix, E: Matrix) -> list[_Level]:
+    """The levels for a matrix A with a positive diagonal, from the finest to the coarsest."""
+    # The coarse levels hold smooth vectors, on which E acts like the diagonal of its row sums.
+    levels, lumped = [], abs(E).sum(axis=1) * np.sign(E.diagonal())
+    room = (_COMPLEXITY - 1) * A.nnz
+    while A.shape[0] > _COARSEST and (P := _prolongation(A)) is not None:
+        levels.append(_Level(A, E, P, R := P.T.tocsr()))
+        A, E = _compact(R @ A @ P), sp.diags_array(lumped := R @ lumped)
+        if (room := room - A.nnz) < 0:
+            raise NoConvergence("its coarse matrices fill in")
+        if not A.diagonal().min() > 0:
+            raise NoConvergence("a coarse matrix is indefinite")
+    return [*levels, _Level(A, E, None, None)]
+
+
+def _prolongation(A: Matrix) -> Matrix:
+    """Classical interpolation from a coarse subset of the nodes, or None if there is no subset."""
+    from pyamg.classical.interpolate import classical_interpolation
+    from pyamg.classical.split import RS
+    from pyamg.strength import classical_strength_of_connection
+
+    strong = classical_strength_of_connection(A, theta=0.25, norm="min")
+    is_coarse = RS(strong)
+    # A fine node's weights are divided by its diagonal entry plus its weak connections, which is
+    # at least this. Where that may vanish, the node becomes a coarse one and needs no weights.
+    denominators = A.sum(axis=1) - A.multiply(strong != 0) @ is_coarse
+    is_coarse[denominators < math.sqrt(EPS) * A.diagonal()] = 1
+    if is_coarse.all() or not is_coarse.any():
+        return None
+    return classical_interpolation(A, strong, is_coarse)
 
 
 def _compact(M: Matrix) -> Matrix:
@@ -165,7 +185,7 @@ def _cg(cycle: _Cycle, b: Array, accuracy: float, steps: int) -> Array:
             break
     if abs(run.rho) <= max(accuracy, _USEFUL) ** 2 * first:
         return run.X
-    raise NoConvergence
+    raise NoConvergence(f"CG needs more than {steps} iterations")
 
 
 def _gmres(cycle: _Cycle, b: Array, accuracy: float, steps: int) -> Array:
@@ -175,4 +195,4 @@ def _gmres(cycle: _Cycle, b: Array, accuracy: float, steps: int) -> Array:
         x = cycle(gmres(operator, b, rtol=accuracy, restart=steps, maxiter=1)[0])
         if norm(M @ x - b) <= 2 * max(accuracy, _USEFUL) * norm(b):
             return x
-    raise NoConvergence
+    raise NoConvergence(f"GMRES needs more than {steps} iterations")

@@ -19,7 +19,10 @@ from mateq.errors import SingularError
 from mateq.scaling import DiagonalScaling
 
 INFINITY = complex("inf")
-SINGULAR_MASS = "E is singular, so the equation has no unique solution"
+SINGULAR_MASS = (
+    "E is singular, so the equation has no unique solution; for the Gramians of a descriptor "
+    "system, use mateq.System"
+)
 #: A matrix is safely regular if each row's absolute sum is below this multiple of its diagonal.
 _DOMINANT = 2 - 1e-8
 #: The most factorisations that are kept, and the most entries in all but three of them.

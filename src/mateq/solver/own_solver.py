@@ -52,7 +52,10 @@ def _checked(function: Callable[[Any], Any]) -> ShiftedSolver:
             raise InputError(f"shifted_solver must return a function, not {type(made).__name__}")
 
         def column(b: Array) -> Array:
-            x = np.array(solve(b.astype(complex if pole.imag else float)))
+            result = solve(b.astype(complex if pole.imag else float))
+            # SciPy's iterative solvers return (x, info). A rough x costs steps but no accuracy.
+            is_pair = isinstance(result, tuple) and len(result) > 1 and np.ndim(result[0]) > 0
+            x = np.array(result[0] if is_pair else result)
             if x.shape not in (b.shape, (*b.shape, 1)) or x.dtype.kind not in "fc":
                 raise InputError(
                     f"shifted_solver: a solve must return {len(b)} floating-point numbers, "
