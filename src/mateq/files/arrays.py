@@ -12,7 +12,7 @@ import scipy.sparse as sp
 from mateq._linalg import Array, Matrix, checks
 from mateq._runtime import memory
 from mateq.errors import InputError
-from mateq.files.tree import Foreign, Node, loaded
+from mateq.files.tree import Node, Unreadable, loaded
 
 
 def dimensions(shape: Sequence[int]) -> str:
@@ -65,8 +65,8 @@ def from_struct_array(fields: dict[str, Node]) -> Node:
 
 def matrix(node: Node, name: str) -> Matrix:
     """A float64 array or CSR array, or the reason why `node` is none."""
-    if isinstance(node, Foreign | str):
-        what = node.what if isinstance(node, Foreign) else "text, not a matrix"
+    if isinstance(node, Unreadable | str):
+        what = node.what if isinstance(node, Unreadable) else "text, not a matrix"
         raise InputError(f"{name} is {what}")
     if isinstance(node, dict):
         raise InputError(f"{name} is a struct; name one of its fields: {', '.join(node)}")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
@@ -14,16 +15,22 @@ import numpy as np
 import scipy.sparse as sp
 
 from mateq._linalg import Array, Matrix
+from mateq._runtime import memory
 from mateq.errors import InputError
 from mateq.files import arrays, hdf5_links
-from mateq.files.tree import OBJECT, Foreign, Group, Lazy, Node
+from mateq.files.matlab_objects import Objects, Steps, referenced_bytes
+from mateq.files.tree import OBJECT, Group, Lazy, Node, Unreadable
 
 _NUMERIC = {"double", "single", "logical", "canonical empty"}
 _NUMERIC |= {f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)}
+#: The value of the attribute MATLAB_object_decode for an object whose data is in #subsystem#.
+_OPAQUE = 3
 
 
 def read(stream: IO[bytes], folder: Path, cleanup: ExitStack) -> dict[str, Node]:
-    return _members(_Item(cleanup.enter_context(h5py.File(stream, "r")), folder), _any)
+    objects = Objects(stream, lambda names: _check_objects(top, names))
+    top: _Item = _Item(cleanup.enter_context(h5py.File(stream, "r")), folder, objects)
+    return _members(top, _any)
 
 
 @dataclass(frozen=True)
@@ -31,24 +38,35 @@ class _Item:
     """A group or dataset. Its members and values are reached only through `hdf5_links`."""
 
     raw: Any
-    #: The folder of the file.
+    #: The folder of the file, and its MATLAB objects.
     folder: Path
+    objects: Objects
     parents: tuple[Any, ...] = ()
+    #: The keys and the indices of cells that lead here from the top of the file.
+    steps: Steps = ()
 
     @property
     def attrs(self) -> Any:
         return self.raw.attrs
 
-    def member(self, key: str) -> _Item | Foreign:
-        found, parents = hdf5_links.follow(self.raw, key), (*self.parents, self.raw)
-        if isinstance(found, Foreign):
+    def member(self, key: str) -> _Item | Unreadable:
+        return self._child(hdf5_links.follow(self.raw, key), key)
+
+    def cells(self) -> list[_Item | Unreadable]:
+        """What the references in this dataset lead to."""
+        found = (hdf5_links.real(self.raw.file[reference]) for reference in self.values().ravel())
+        return [self._child(cell, j) for j, cell in enumerate(found)]
+
+    def _child(self, found: Any, step: str | int) -> _Item | Unreadable:
+        parents = (*self.parents, self.raw)
+        if isinstance(found, Unreadable):
             return found
         if found in parents:
-            return Foreign(f"a link back to {found.name}, which contains it")
-        return replace(self, raw=found, parents=parents)
+            return Unreadable(f"a link back to {found.name}, which contains it")
+        return replace(self, raw=found, parents=parents, steps=(*self.steps, step))
 
     def __getitem__(self, key: str) -> _Item:
-        if isinstance(found := self.member(key), Foreign):
+        if isinstance(found := self.member(key), Unreadable):
             raise InputError(f"{self.raw.name}/{key} is {found.what}")
         return found
 
@@ -65,10 +83,11 @@ def _members(group: _Item, convert: Callable[[_Item], Node]) -> Group:
     # MATLAB keeps the contents of cells and objects in #refs# and #subsystem#.
     for key in (key for key in group.raw if not key.startswith("#")):
         item = group.member(key)
-        if isinstance(item, Foreign):
+        if isinstance(item, Unreadable):
             members[key] = item
             continue
-        members[key] = Lazy(partial(convert, item), may_have_fields=_may_have_fields(item))
+        lazy = Lazy(partial(convert, item), may_have_fields=_may_have_fields(item))
+        members[key] = _object(item) or lazy
         if key in ("A", "a"):
             members.attributes |= _attributes(item)
     return members
@@ -99,6 +118,8 @@ def _any(item: _Item) -> Node:
 def _matlab(item: _Item) -> Node:
     # Only the fields of a struct array have no class. Like cells, they hold references.
     kind = _text(item.attrs.get("MATLAB_class", "cell"))
+    if found := _object(item):
+        return found
     if "MATLAB_sparse" in item.attrs:
         return _sparse(item, int(item.attrs["MATLAB_sparse"]), "ir", "jc")
     if item.attrs.get("MATLAB_empty"):
@@ -108,12 +129,52 @@ def _matlab(item: _Item) -> Node:
         single = all("MATLAB_class" in item[key].attrs for key in fields)
         return fields if single else arrays.from_struct_array(fields)
     if kind == "cell":
-        cells = (hdf5_links.real(item.raw.file[reference]) for reference in item.values().ravel())
-        return [x if isinstance(x, Foreign) else _matlab(replace(item, raw=x)) for x in cells]
+        return [x if isinstance(x, Unreadable) else _matlab(x) for x in item.cells()]
     if kind == "char":
         return "".join(map(chr, item.values().T.ravel()))
     # MATLAB and Octave store by columns, which HDF5 shows as the transpose.
     return item.values().T if kind in _NUMERIC else OBJECT
+
+
+def _object(item: _Item) -> Node | None:
+    """The node for an object of a MATLAB class, or None for anything else."""
+    if not np.array_equal(item.attrs.get("MATLAB_object_decode"), _OPAQUE):
+        return None
+    return item.objects.node(_text(item.attrs.get("MATLAB_class", "unknown")), item.steps)
+
+
+def _check_objects(top: _Item, names: list[str]) -> None:
+    """Check all that mat-io reads for these variables: it must fit, and lie in the file itself."""
+    if "#subsystem#" not in top.raw:
+        raise InputError("the file is damaged, and lacks the data of its objects")
+    sizes: dict[Any, float] = {}
+
+    def size(item: _Item | Unreadable) -> float:
+        if isinstance(item, Unreadable):
+            raise InputError(f"the data of the file's objects has {item.what}")
+        if item.raw not in sizes:  # what several references share is read once for each
+            sizes[item.raw] = _own_bytes(item) + sum(map(size, _children(item)))
+        return sizes[item.raw]
+
+    needed = sum(size(top.member(key)) for key in ("#subsystem#", *names))
+    memory.require(needed, "the content of the file's objects")
+
+
+def _children(item: _Item) -> list[_Item | Unreadable]:
+    if isinstance(item.raw, h5py.Group):
+        return [item.member(key) for key in item.raw]
+    return item.cells() if h5py.check_ref_dtype(item.raw.dtype) else []
+
+
+def _own_bytes(item: _Item) -> float:
+    if isinstance(item.raw, h5py.Group):
+        return 0.0
+    if item.raw.external:
+        raise InputError(f"{item.raw.name} is stored in another file")
+    if item.attrs.get("MATLAB_empty"):  # its values are its shape
+        return 8 * math.prod(map(float, item.values().ravel()))
+    objects = referenced_bytes(item.values().ravel()) if item.raw.dtype.name == "uint32" else 0
+    return objects + max(8, item.raw.dtype.itemsize) * math.prod(map(float, item.raw.shape))
 
 
 def _octave(item: _Item) -> Node:

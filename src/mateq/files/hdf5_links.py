@@ -16,27 +16,29 @@ import numpy as np
 from mateq._linalg import Array
 from mateq.errors import InputError
 from mateq.files import arrays
-from mateq.files.tree import Foreign
+from mateq.files.tree import Unreadable
 
 #: The library's own limit on a chain of soft links.
 _MOST_LINKS = 16
 
 
 def follow(group: Any, key: str) -> Any:
-    """The group or dataset that a member stands for, or a `Foreign` that says where it leads."""
+    """The group or dataset that a member stands for, or a `Unreadable` that says where it leads."""
     item, steps, targets = group, [key], list[str]()
     while steps:
         step = steps.pop()
         link = item.get(step, getlink=True) if isinstance(item, h5py.Group) else None
         if link is None:
-            return Foreign(f"a link to {targets[0]}, which does not exist")
+            return Unreadable(f"a link to {targets[0]}, which does not exist")
         if isinstance(link, h5py.ExternalLink):
             target = "/".join([link.path, *reversed(steps)])
-            return Foreign(f"an external link; name its target instead, {link.filename}:{target}")
+            return Unreadable(
+                f"an external link; name its target instead, {link.filename}:{target}"
+            )
         if isinstance(link, h5py.SoftLink):
             targets.append(link.path)
             if len(targets) > _MOST_LINKS:
-                return Foreign(f"a link to {targets[0]}, which leads in a circle")
+                return Unreadable(f"a link to {targets[0]}, which leads in a circle")
             steps += [part for part in reversed(link.path.split("/")) if part not in ("", ".")]
             item = item.file if link.path.startswith("/") else item
         else:
@@ -47,7 +49,9 @@ def follow(group: Any, key: str) -> Any:
 def real(item: Any) -> Any:
     """The item, unless it is a virtual dataset, of which not even the shape may be asked."""
     if isinstance(item, h5py.Dataset) and item.is_virtual:
-        return Foreign("a virtual dataset, which is not read; copy its values to an ordinary one")
+        return Unreadable(
+            "a virtual dataset, which is not read; copy its values to an ordinary one"
+        )
     return item
 
 

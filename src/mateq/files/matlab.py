@@ -1,13 +1,15 @@
-"""MAT-files of versions 4 to 7, through scipy.io."""
+"""MAT-files of versions 4 to 7, through scipy.io. Their structure and sizes are checked first."""
 
 from __future__ import annotations
 
 import io
+import math
 import struct
 import zlib
 from collections.abc import Iterator
 from functools import partial
-from typing import IO, Any, Literal
+from itertools import islice
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 import scipy.io
@@ -16,14 +18,27 @@ import scipy.sparse as sp
 from mateq._runtime import memory
 from mateq.errors import InputError
 from mateq.files import arrays
+from mateq.files.matlab_objects import Objects, Steps, referenced_bytes
 from mateq.files.tree import OBJECT, Lazy, Node
 
 _HEADER = 128
 #: Enough of a variable, compressed or not, to hold its name and its size.
 _PREVIEW = 4096
-_MATRIX, _COMPRESSED = 14, 15
+#: The data types and the array classes of MathWorks' "MAT-File Format", Level 5.
+_UINT32, _MATRIX, _COMPRESSED = 6, 14, 15
 _TYPES = {*range(1, 8), 9, 12, 13, _MATRIX, 16, 17, 18}
+_CLASSES = {2: "struct", 3: "object", 5: "sparse", 16: "function", 17: "opaque"}
+_LOGICAL_FLAG = 0x200
 _V4_ITEM_SIZES = (8, 4, 4, 2, 2, 1)
+
+
+class _Entry(NamedTuple):
+    """What the start of a variable says of it. `matlab_class` is that of an opaque object."""
+
+    name: str = ""
+    shape: tuple[int, ...] = ()
+    kind: str = "dense"
+    matlab_class: str = ""
 
 
 def is_version_5(start: bytes) -> bool:
@@ -45,57 +60,78 @@ def read(stream: IO[bytes]) -> dict[str, Node]:
     header = stream.read(_HEADER)
     header = header if is_version_5(header) else b""
     variables: dict[str, Node] = {}
-    for start, length, (name, shape, kind) in _directory(stream, header, size):
-        reserve = partial(arrays.reserve_sparse, entries=0)
+    start, starts = len(header), dict[str, int]()
+    objects = Objects(stream, partial(_check_objects, stream, header, starts))
+    while start < size:
+        stream.seek(start)
+        preview = stream.read(_PREVIEW)
+        length, entry = _v5_entry(preview, header, size - start) if header else _v4_entry(preview)
+        name = entry.name
         if start + length > size:
-            (reserve if kind == "sparse" else arrays.reserve_dense)(shape)
+            _reserve(entry, 0)
             raise InputError(
                 f"the file is truncated in {name or 'its last variable'}: "
                 f"{start + length - size} bytes are missing "
                 f"(complete variables: {', '.join(variables) or 'none'})"
             )
-        if kind in ("object", "function", "opaque"):
+        starts[name] = start
+        if entry.kind == "opaque":
+            variables[name] = objects.node(entry.matlab_class, (name,))
+        elif entry.kind in ("object", "function"):
             variables[name] = OBJECT
-        elif not name.startswith("__"):
-            load = partial(_load, stream, header, start, length, name, shape, kind)
-            variables[name] = Lazy(load, may_have_fields=kind == "struct")
+        elif name and not name.startswith("__"):  # the subsystem has no name
+            load = partial(_load, objects, header, start, length, entry)
+            variables[name] = Lazy(load, may_have_fields=entry.kind == "struct")
+        start += length
     return variables
 
 
-def _directory(stream: IO[bytes], header: bytes, size: int) -> Iterator[tuple[int, int, Any]]:
-    """Each variable's offset, its length in bytes, and its name, shape and class."""
-    start = len(header)
-    while start < size:
-        stream.seek(start)
-        preview = stream.read(_PREVIEW)
-        length, entry = _v5_entry(header, preview, size - start) if header else _v4_entry(preview)
-        yield start, length, entry
-        start += length
+def _order(header: bytes) -> str:
+    return "<" if header.endswith(b"IM") else ">"
 
 
-def _order(header: bytes) -> Literal["little", "big"]:
-    return "little" if header.endswith(b"IM") else "big"
-
-
-def _v5_entry(header: bytes, preview: bytes, remaining: int) -> tuple[int, Any]:
-    length = 8 + int.from_bytes(preview[4:8], _order(header))
+def _v5_entry(preview: bytes, header: bytes, remaining: int) -> tuple[int, _Entry]:
+    """The length of a variable in bytes, and its entry unless the file ends within that."""
+    order = _order(header)
+    kind, size = struct.unpack_from(f"{order}2I", preview.ljust(8, b"\0"))
     try:
-        return length, scipy.io.whosmat(io.BytesIO(header + preview[:length]))[0]
-    except Exception as error:
-        if length > remaining:
-            return length, ("", (), "")
-        if isinstance(error, TypeError) and "NoneType" in str(error):  # a classdef has no shape
-            return length, (_object_name(preview, _order(header)), (), "opaque")
+        if kind == _COMPRESSED:
+            preview = zlib.decompressobj().decompress(preview[8:], _PREVIEW)
+        return 8 + size, _entry(preview, order)
+    except (ValueError, zlib.error):
+        if 8 + size > remaining:
+            return 8 + size, _Entry()
         raise
 
 
-def _object_name(preview: bytes, order: Literal["little", "big"]) -> str:
-    """The name follows the variable's tag and its flags, which take 24 bytes."""
-    if int.from_bytes(preview[:4], order) == _COMPRESSED:
-        preview = zlib.decompressobj().decompress(preview[8:], _PREVIEW)
-    small = int.from_bytes(preview[24:28], order) >> 16
-    start, size = (28, small) if small else (32, int.from_bytes(preview[28:32], order))
-    return preview[start : start + size].decode("latin-1")
+def _elements(data: bytes | memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
+    """Each data element's type and content. An array is given with its tag, and then its parts."""
+    data, position = memoryview(data), 0
+    while position + 8 <= len(data):
+        word, size = struct.unpack_from(f"{order}2I", data, position)
+        # An element of up to four bytes shares eight bytes with its size and its type.
+        small, kind = divmod(word, 2**16)
+        start = position + (0 if kind == _MATRIX else 4 if small else 8)
+        yield kind, data[start : position + 8 + (0 if small else size)][: small or None]
+        position += 8 if small or kind == _MATRIX else 8 + size + -size % 8
+
+
+def _entry(array: bytes | memoryview, order: str) -> _Entry:
+    """An array starts with its flags, shape and name, and an object with flags, name and class."""
+    (tag, _), (_, flags), *parts = islice(_elements(array, order), 4)
+    if tag != _MATRIX or len(flags) != 8 or len(parts) < 2:
+        raise ValueError("a variable has no valid header")
+    word, _ = struct.unpack(f"{order}2I", flags)
+    kind = _CLASSES.get(word % 256, "logical" if word & _LOGICAL_FLAG else "dense")
+    if kind == "opaque":
+        name, _, matlab_class = (_text(x) for _, x in islice(_elements(array, order), 2, 5))
+        return _Entry(name, (), kind, matlab_class)
+    (_, shape), (_, text) = parts
+    return _Entry(_text(text), tuple(np.frombuffer(shape, f"{order}u4").tolist()), kind)
+
+
+def _text(value: str | bytes | memoryview) -> str:
+    return value if isinstance(value, str) else bytes(value).decode("latin-1")
 
 
 def _v4_header(start: bytes) -> tuple[int, ...] | None:
@@ -108,7 +144,7 @@ def _v4_header(start: bytes) -> tuple[int, ...] | None:
     return None
 
 
-def _v4_entry(preview: bytes) -> tuple[int, Any]:
+def _v4_entry(preview: bytes) -> tuple[int, _Entry]:
     fields = _v4_header(preview)
     if fields is None:
         raise ValueError("a variable has no valid header")
@@ -116,53 +152,91 @@ def _v4_entry(preview: bytes) -> tuple[int, Any]:
     name = preview[20 : 20 + name_size].strip(b"\0").decode("latin-1")
     parts = 2 if imaginary and code % 10 != 2 else 1  # a sparse one has a column for it
     data = rows * columns * parts * _V4_ITEM_SIZES[code // 10 % 10]
-    return 20 + name_size + data, (name, (rows, columns), "double")
+    return 20 + name_size + data, _Entry(name, (rows, columns))
 
 
-def _load(
-    stream: IO[bytes], header: bytes, start: int, length: int, name: str, shape: Any, kind: str
-) -> Node:
-    # A logical variable may be sparse, and SciPy does not tell.
-    if kind in ("sparse", "logical"):
-        arrays.reserve_sparse(shape, length // 24)
+def _reserve(entry: _Entry, length: int) -> None:
+    # Octave marks a sparse logical matrix as dense, so a logical one may be either.
+    if entry.kind in ("sparse", "logical"):
+        arrays.reserve_sparse(entry.shape, length // 24)
     else:
-        arrays.reserve_dense(shape)
+        arrays.reserve_dense(entry.shape)
+
+
+def _load(objects: Objects, header: bytes, start: int, length: int, entry: _Entry) -> Node:
+    name, stream = entry.name, objects.stream
+    _reserve(entry, length)
     stream.seek(start)
-    data = _checked(stream.read(length), _order(header), name) if header else stream.read(length)
+    data = _next_variable(stream, _order(header), name) if header else stream.read(length)
     data = header + data
     value = scipy.io.loadmat(io.BytesIO(data), spmatrix=False)[name]
-    if kind == "logical" and not sp.issparse(value) and np.any(value > 1):
-        # Octave marks a sparse logical matrix as dense, so these are its row indices.
+    if entry.kind == "logical" and not sp.issparse(value) and np.any(value > 1):
+        # These are the row indices of Octave's sparse logical matrix.
         raise InputError(f"{name} is not a valid logical array; save double({name}) instead")
-    return _node(value)
+    return _node(value, objects, (name,))
 
 
-def _checked(data: bytes, order: Literal["little", "big"], name: str) -> bytes:
-    """A variable, uncompressed, whose parts all have a known type: any other crashes SciPy."""
-    if int.from_bytes(data[:4], order) == _COMPRESSED:
+def _next_variable(stream: IO[bytes], order: str, name: str) -> bytes:
+    """The variable at the position of the stream, uncompressed and checked."""
+    kind, size = struct.unpack(f"{order}2I", stream.read(8))
+    memory.require(size, f"reading {name}")
+    stream.seek(-8, io.SEEK_CUR)
+    data = stream.read(8 + size)
+    if kind == _COMPRESSED:
         packed = memoryview(data)[8:]
-        size = 8 + int.from_bytes(zlib.decompressobj().decompress(packed, 8)[4:], order)
+        _, size = struct.unpack(f"{order}2I", zlib.decompressobj().decompress(packed, 8))
         memory.require(2 * size, f"unpacking {name}")
-        data = zlib.decompressobj().decompress(packed, size + 8)  # past the end, to the checksum
-    position = 0
-    while position + 8 <= len(data):
-        # A part of up to four bytes has its size next to its type, and shares their eight bytes.
-        small, kind = divmod(int.from_bytes(data[position : position + 4], order), 2**16)
-        if kind not in _TYPES:
-            raise ValueError(f"{name} has a part of unknown type {kind}")
-        size = int.from_bytes(data[position + 4 : position + 8], order)
-        position += 8 if small or kind == _MATRIX else 8 + size + -size % 8
+        data = zlib.decompressobj().decompress(packed, size + 16)  # past the end, to the checksum
+    _check_elements(data, order, name)
     return data
 
 
-def _node(value: Any) -> Node:
+def _check_elements(data: bytes | memoryview, order: str, name: str) -> None:
+    """Refuse an unknown data type, which crashes SciPy, and nested arrays that would not fit."""
+    needed = 0.0
+    for kind, content in _elements(data, order):
+        if kind not in _TYPES:
+            raise ValueError(f"{name} has a part of unknown type {kind}")
+        if kind == _UINT32:
+            needed += referenced_bytes(np.frombuffer(content, f"{order}u4"))
+        elif kind == _MATRIX and len(content) > 8:
+            entry = _entry(content, order)
+            count = 0 if entry.kind in ("sparse", "logical") else math.prod(map(float, entry.shape))
+            # A struct array with more entries than bytes is damaged, or else it has no fields.
+            # Room is made for each field of each entry, and it has fewer fields than bytes.
+            needed += count * (len(content) if count > len(content) else 8)
+    memory.require(needed, f"the content of {name}")
+
+
+def _check_objects(
+    stream: IO[bytes], header: bytes, starts: dict[str, int], names: list[str]
+) -> None:
+    """Check these variables, and the subsystem: a MAT-file within an array of bytes."""
+    order = _order(header)
+    (offset,) = struct.unpack_from(f"{order}Q", header, 116)
+    if not _HEADER <= offset < stream.seek(0, io.SEEK_END):
+        raise InputError("the file is truncated or damaged, and lacks the data of its objects")
+    for name in names:
+        stream.seek(starts[name])
+        _next_variable(stream, order, name)
+    stream.seek(offset)
+    *_, (_, content) = _elements(_next_variable(stream, order, "the file's objects"), order)
+    _check_elements(content[8:], _order(bytes(content[:4])), "the file's objects")
+
+
+def _node(value: Any, objects: Objects, path: Steps) -> Node:
     if sp.issparse(value):
         return value
-    if type(value) is not np.ndarray:  # SciPy has subclasses for objects and functions
+    if isinstance(value, scipy.io.matlab.MatlabOpaque):  # it ends in the class and the reference
+        return objects.node(_text(value.item()[-2]), path)
+    if type(value) is not np.ndarray:  # SciPy has subclasses for older objects and for functions
         return OBJECT
-    if value.dtype.names:
-        items = [{key: _node(x[key]) for key in value.dtype.names} for x in value.ravel("F")]
+    if names := value.dtype.names:
+        items = [
+            {key: _node(item[key], objects, (*path, j, key)) for key in names}
+            for j, item in enumerate(value.ravel("F"))
+        ]
         return items[0] if len(items) == 1 else items
     if value.dtype.kind == "O":
-        return [_node(item) for item in value.ravel("F")]
+        return [_node(item, objects, (*path, j)) for j, item in enumerate(value.ravel("F"))]
     return "".join(value.ravel()) if value.dtype.kind == "U" else value

@@ -13,9 +13,9 @@ from numpy.lib import format as npy
 from mateq._linalg import Array
 from mateq.errors import InputError
 from mateq.files import arrays
-from mateq.files.tree import Foreign, Lazy, Node
+from mateq.files.tree import Lazy, Node, Unreadable
 
-_PICKLE = Foreign(
+_PICKLE = Unreadable(
     "a pickle, which is never loaded because it could run code; "
     "save a sparse matrix with scipy.sparse.save_npz"
 )
@@ -41,7 +41,7 @@ def read_archive(stream: IO[bytes]) -> Node:
     if not {"format", "shape", "data"} <= members.keys():
         # An E.mtx next to A.npy must not look like no E.
         others = {
-            PurePath(name).stem: Foreign(f"stored as {name}, not as .npy; unpack the archive")
+            PurePath(name).stem: Unreadable(f"stored as {name}, not as .npy; unpack the archive")
             for name in archive.namelist()
             if name.endswith((".npz", ".mtx", ".mat", ".csv", ".pkl"))
         }

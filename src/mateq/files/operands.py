@@ -210,9 +210,12 @@ class _Reader:
         self._check_mass_and_sampling(scope, "")
 
     def _scope(self, path: Path, root: Node, name: str | None) -> Scope:
-        """The top of the file if it holds all that is needed, or else the struct that does."""
+        """The top of the file if it holds all that is needed, or else the struct that does.
+
+        A model of first order comes before one of second order, and then a struct before an object.
+        """
         top = tree.find(root, name) if name and isinstance(root, dict) else root
-        if isinstance(top, tree.Foreign):
+        if isinstance(top, tree.Unreadable):
             raise InputError(f"{name or 'the model'} is {top.what}")
         if not isinstance(top, dict):
             raise InputError(
@@ -239,6 +242,7 @@ class _Reader:
         ] or [whole]
         complete = [scope for scope in candidates if score(scope) == len(needed)]
         complete = [scope for scope in complete if not self._is_second_order(scope)] or complete
+        complete = [x for x in complete if not isinstance(x.fields, tree.ObjectFields)] or complete
         if len(complete) > 1 and complete[0].prefix != prefix:
             names = " or ".join(scope.prefix[:-1] for scope in complete)
             raise InputError(f"the model could be {names}; name one as FILE:NAME")

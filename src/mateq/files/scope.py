@@ -54,7 +54,7 @@ class Variable:
     def fits(self, shape: tuple[int, ...]) -> bool:
         """Whether it has this shape, or may have it but cannot be read."""
         if self.shape is None:
-            return self.key[0].isupper() and isinstance(tree.loaded(self.node), tree.Foreign)
+            return self.key[0].isupper() and isinstance(tree.loaded(self.node), tree.Unreadable)
         return (self.shape or (1, 1)) == shape
 
 
@@ -161,7 +161,9 @@ class Scope:
         if isinstance(node, dict) or fields:
             yield prefix, fields
         for key, child in fields.items():
-            yield from self._structs(child, f"{prefix}{key}.")
+            # An object keeps its E and its sampling time to itself, so it need not be read.
+            if not isinstance(child, tree.SavedObject):
+                yield from self._structs(child, f"{prefix}{key}.")
 
 
 def _is_model(fields: dict[str, Node]) -> bool:

@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 
 from mateq.errors import InputError
 
-#: A matrix, a string, a dict (variables or fields), a list (cells), `Lazy` or `Foreign`.
+#: A matrix, a string, a dict (variables or fields), a list (cells), `Lazy` or `Unreadable`.
 Node: TypeAlias = Any
 
 _STEP = re.compile(r"[./]?([^./{}()]+)|[{(](\d+)[})]")
@@ -30,7 +30,7 @@ class Lazy:
 
 
 @dataclass
-class Foreign:
+class Unreadable:
     """Something that mateq cannot read. `what` completes the sentence "It is …"."""
 
     what: str
@@ -42,10 +42,20 @@ class Group(dict[str, Node]):
     attributes: dict[str, Node]
 
 
-OBJECT = Foreign(
-    "an object or function, which cannot be read; "
-    "[A, B, C, D, E, Ts] = dssdata(sys) gives plain matrices"
-)
+class SavedObject(Lazy):
+    """A MATLAB `ss` object. Its value is an `ObjectFields`."""
+
+
+class ObjectFields(dict[str, Node]):
+    """The matrices and the sampling time of a MATLAB `ss` object, as the fields of a struct."""
+
+
+def export_line(call: str) -> str:
+    """The end of a message that tells how to get plain matrices out of MATLAB with this call."""
+    return f"save plain matrices with [A, B, C, D, E, Ts] = {call}; save plain.mat A B C D E Ts"
+
+
+OBJECT = Unreadable(f"an object or function, which cannot be read; {export_line('dssdata(sys)')}")
 
 
 def loaded(node: Node) -> Node:
@@ -67,13 +77,15 @@ def structs(node: Node, prefix: str = "") -> Iterator[tuple[str, dict[str, Node]
 
 
 def inventory(node: Node, prefix: str = "") -> str:
-    """The end of a message that lists the variables."""
-    names = [
-        start + key + (f" ({child.what})" if isinstance(child, Foreign) else "")
-        for start, fields in structs(node, prefix)
-        for key, child in fields.items()
-        if not fields_of(child)
-    ]
+    """The end of a message that lists the variables, with why some cannot be read."""
+    names, explained = [], set()
+    for start, fields in structs(node, prefix):
+        for key, child in fields.items():
+            if isinstance(child, Unreadable) and child.what not in explained:
+                explained.add(child.what)
+                names.append(f"{start}{key} ({child.what})")
+            elif not fields_of(child):
+                names.append(start + key)
     more = f" and {len(names) - _MOST_LISTED} more" if len(names) > _MOST_LISTED else ""
     return f"it holds {', '.join(names[:_MOST_LISTED]) or 'no variables'}{more}"
 
@@ -102,7 +114,7 @@ def find(root: Node, name: str) -> Node:
             node = loaded(node[int(number) - 1])
         elif field and (key := key_for(fields_of(node), field)):
             node = loaded(node[key])
-        elif isinstance(node, Foreign):
+        elif isinstance(node, Unreadable):
             raise InputError(f"{name[:position]} is {node.what}")
         else:
             raise InputError(f"there is no variable {name}; {inventory(root)}")

@@ -1,0 +1,235 @@
+"""Saved MATLAB `ss` objects. mat-io writes the files, with the properties that MATLAB stores."""
+
+import gzip
+import struct
+import subprocess
+import sys
+import zlib
+from pathlib import Path
+
+import h5py
+import matio
+import numpy as np
+import pytest
+import scipy.io
+import scipy.linalg
+from matio.utils.matclass import MatlabOpaque
+
+import mateq
+from mateq import InputError, read_matrix
+from mateq.__main__ import main
+from mateq._runtime import memory
+from mateq.files import formats, tree
+from mateq.files.model import load_equation
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+A = np.array([[-0.5, 0.2, 0], [0, -0.3, 0.4], [0.1, 0, -0.6]])
+B = np.array([[1.0, 2], [3, 4], [5, 6]])
+C, D = np.array([[1.0, 0, 2]]), np.array([[0.5, 0.25]])
+E = np.eye(3) + 0.1 * np.eye(3, k=1)
+EMPTY = np.empty((0, 0))
+EXPORT = r"\[A, B, C, D, E, Ts\] = dssdata\(sys\); save "
+
+
+def data(delay=(), **changes):
+    delays = {"Input": np.zeros((2, 1)), "Output": np.zeros((1, 1)), "Internal": np.zeros((0, 1))}
+    properties = {"a": A, "b": B, "c": C, "d": 0 * D, "e": EMPTY, "Ts": 0.0, **changes}
+    properties["Delay"] = delays | dict(delay)
+    return MatlabOpaque({k: v for k, v in properties.items() if v is not None}, "ltipack.ssdata")
+
+
+def ss(**changes):
+    return MatlabOpaque({"Version_": 14.0, "Data_": data(**changes)}, "ss")
+
+
+def array(items, shape, dtype=object):
+    return np.array(items, dtype).reshape(shape, order="F")
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(params=["v7", "v7.3"])
+def saved(request):
+    def save(**variables):
+        matio.save_to_mat("m.mat", variables, version=request.param)
+        return "m.mat"
+
+    return save
+
+
+@pytest.mark.parametrize("Ts", [0.0, 0.1, -1.0])
+def test_a_system_has_the_norm_of_its_matrices_in_its_kind_of_time(saved, Ts):
+    feedthrough = D * bool(Ts)
+    system = mateq.System(saved(sys=ss(Ts=Ts, e=E, d=feedthrough), t=np.arange(5.0)))
+    F, G = np.linalg.solve(E, A), np.linalg.solve(E, B)
+    if Ts:
+        P = scipy.linalg.solve_discrete_lyapunov(F, G @ G.T)
+    else:
+        P = scipy.linalg.solve_continuous_lyapunov(F, -G @ G.T)
+    assert system.discrete == bool(Ts)
+    assert system.h2_norm() ** 2 == pytest.approx((C @ P @ C.T).item() + np.sum(feedthrough**2))
+
+
+def test_the_commands_take_an_object(saved, capsys):
+    saved(sys=ss(Ts=-1.0))
+    assert main(["hsv", "m.mat"]) == main(["stein", "m.mat", "-o", "X.npz"]) == 0
+    expected = scipy.linalg.solve_discrete_lyapunov(A, B @ B.T)
+    np.testing.assert_allclose(mateq.load("X.npz").to_dense(), expected)
+    out, err = capsys.readouterr()
+    assert "discrete time" in out and "m.mat:sys.A" in out and not err
+    with pytest.warns(UserWarning, match=r"sys\.Ts = -1.*mateq stein"):
+        load_equation("lyapunov", "m.mat")
+
+
+def test_objects_in_structs_and_cells_are_told_apart(saved):
+    models = [ss(a=j * A) for j in range(1, 10)]
+    saved(
+        study={"x": 1.0, "inner": {"plant": models[0]}},
+        cells=array(models[1:5], (2, 2)),
+        runs=array([(x,) for x in models[5:]], (2, 2), [("sys", object)]),
+    )
+    names = ["study.inner.plant", *(f"cells{{{j}}}" for j in range(1, 5))]
+    with formats.opened(Path("m.mat")) as root:
+        for j, name in enumerate([*names, *(f"runs({j}).sys" for j in range(1, 5))], 1):
+            assert np.array_equal(tree.find(root, f"{name}.A"), j * A)
+    assert np.array_equal(load_equation("lyapunov", "m.mat").A, A)
+    assert np.array_equal(load_equation("lyapunov", "m.mat:cells{2}").A, 3 * A)
+
+
+def test_an_object_takes_nothing_from_the_workspace(saved):
+    saved(sys=ss(), E=E, M=E, Ts=0.1, m=1.0, k=2.0, b=3.0, G=MatlabOpaque({"x": 1.0}, "tf"))
+    equation = load_equation("lyapunov", "m.mat")
+    assert np.array_equal(equation.A, A) and equation.E is None
+
+
+def test_plain_matrices_come_first_and_take_nothing_from_an_object(saved):
+    plain = {"A": 2 * A, "B": B}
+    for variables in (plain, {"model": plain}):
+        equation = load_equation("lyapunov", saved(**variables, sys=ss(Ts=0.1, e=E)))
+        assert np.array_equal(equation.A, 2 * A) and equation.E is None
+
+
+def test_of_two_objects_none_is_chosen_even_if_one_is_refused(saved):
+    saved(one=ss(), two=ss(delay={"Output": 1.0}))
+    with pytest.raises(InputError, match="could be one or two"):
+        mateq.System("m.mat")
+    assert mateq.System("m.mat:one").order == 3
+
+
+def test_a_compressed_file(saved):
+    Path("m.gz").write_bytes(gzip.compress(Path(saved(sys=ss())).read_bytes()))
+    assert np.array_equal(read_matrix("m.gz:sys.b"), B)
+
+
+@pytest.mark.parametrize(
+    "model, cause",
+    [
+        (ss(delay={"Input": np.array([[0], [0.5]])}), r"an input delay.*dssdata\(pade\(sys"),
+        (ss(delay={"Output": 2.0}, Ts=0.1), r"an output delay.*dssdata\(absorbDelay\(sys"),
+        (ss(delay={"Internal": 0.0}), "an internal delay"),
+        (ss(e=None), f"damaged or has an unknown layout.*{EXPORT}"),
+        (ss(Ts=None), f"damaged or has an unknown layout.*{EXPORT}"),
+        (ss(Ts=np.nan), f"damaged: its sampling time is nan.*{EXPORT}"),
+        (ss(a="text"), f"in place of a matrix.*{EXPORT}"),
+        (ss(a=1j * A), "complex"),
+        (MatlabOpaque({"x": 1.0}, "ss"), f"unknown layout.*Data_.*{EXPORT}"),
+        (MatlabOpaque({"Data_": data()}, "idss"), f"class idss.*{EXPORT}"),
+        (MatlabOpaque({"x": 1.0}, "sparss"), r"class sparss.*sparssdata\(sys\)"),
+        # mat-io cannot write an array of objects as a property, so a cell array stands in.
+        (MatlabOpaque({"Data_": array([data(), data()], (2, 1))}, "ss"), "array of 2 models"),
+    ],
+)
+def test_a_refusal_names_the_cause_and_spares_the_neighbours(saved, model, cause):
+    saved(sys=model, other={"x": B})
+    for spec in ("m.mat", "m.mat:sys"):
+        with pytest.raises(InputError, match=cause):
+            mateq.System(spec)
+    assert np.array_equal(read_matrix("m.mat:other.x"), B)
+
+
+def test_an_object_that_would_not_fit_is_not_decoded(saved, monkeypatch):
+    saved(sys=ss(a=np.zeros((1100, 1100))))
+    monkeypatch.setattr(memory, "available", lambda: 10**7)
+    monkeypatch.setattr(matio, "load_from_mat", None)
+    with pytest.raises(InputError, match=r"needs .* GB of memory, and the limit is"):
+        read_matrix("m.mat:sys.B")
+
+
+def words(*values):
+    return struct.pack(f"<{len(values)}I", *values)
+
+
+@pytest.mark.parametrize(
+    "old, new, cause",
+    [
+        (words(9, 72), words(99, 72), "unknown type 99"),  # the tag of the entries of A
+        (words(5, 8, 3, 3), words(5, 8, 2**30, 2**30), "GB of memory"),  # the shape of A
+        (words(0xDD000000, 2, 1, 1), words(0xDD000000, 2, 2**30, 2**30), "GB of memory"),
+        (words(0xDD000000, 2, 1, 1, 1), words(0xDD000000, 2, 1, 1, 77), "damaged"),
+    ],
+)
+def test_damage_within_an_object_of_version_7(old, new, cause):
+    matio.save_to_mat("m.mat", {"sys": ss()}, version="v7", do_compression=False)
+    content = Path("m.mat").read_bytes()
+    assert old in content
+    Path("m.mat").write_bytes(content.replace(old, new))
+    with pytest.raises(InputError, match=f"{cause}.*{EXPORT}"):
+        mateq.System("m.mat")
+
+
+def test_a_wrong_checksum_is_noticed():
+    large = np.random.default_rng(0).random((40, 40))
+    matio.save_to_mat("m.mat", {"sys": ss(a=large)}, version="v7")
+    content = Path("m.mat").read_bytes()
+    (offset,) = struct.unpack_from("<Q", content, 116)
+    assert zlib.decompress(content[offset + 8 :])
+    Path("m.mat").write_bytes(content[:-1] + bytes([content[-1] ^ 1]))
+    with pytest.raises(InputError, match=f"damaged.*{EXPORT}"):
+        mateq.System("m.mat")
+
+
+@pytest.mark.parametrize(
+    "fault, cause",
+    [
+        (lambda file: file.pop("#subsystem#"), "lacks the data"),
+        (lambda file: file.update({"#subsystem#/x": h5py.ExternalLink("x.h5", "x")}), "external"),
+        (lambda file: file.update({"#subsystem#/x": h5py.SoftLink("/#subsystem#")}), "link back"),
+        (lambda file: file.create_dataset("#subsystem#/x", (10**7,) * 2, "f8", chunks=True), "GB"),
+        (lambda file: file.create_dataset("#subsystem#/x", 1, "f8", external="x"), "another file"),
+    ],
+)
+def test_damage_within_an_object_of_version_7_3(fault, cause):
+    matio.save_to_mat("m.mat", {"sys": ss()}, version="v7.3")
+    with h5py.File("m.mat", "r+") as file:
+        fault(file)
+    with pytest.raises(InputError, match=f"{cause}.*{EXPORT}"):
+        mateq.System("m.mat")
+
+
+def test_mat_io_is_not_imported_where_plain_matrices_suffice():
+    matio.save_to_mat("m.mat", {"A": A, "B": B, "C": C, "sys": ss()}, version="v7")
+    program = "import sys, mateq; mateq.System('m.mat'); sys.exit('matio' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", program]).returncode == 0
+
+
+def test_reading_an_object_raises_no_warning_and_leaves_the_options_of_pandas():
+    matio.save_to_mat("m.mat", {"sys": ss()}, version="v7")
+    program = (
+        "import mateq, pandas; kind = pandas.Series(['a']).dtype; mateq.System('m.mat'); "
+        "assert pandas.Series(['a']).dtype == kind"
+    )
+    assert subprocess.run([sys.executable, "-W", "error", "-c", program]).returncode == 0
+
+
+def test_an_object_that_matlab_saved(benchmark_data):
+    plain = scipy.io.loadmat(benchmark_data / "testSys_ABCD.mat")
+    for name in "ABCD":
+        found = read_matrix(benchmark_data / "testSys.mat", f"sysFull.{name}")
+        assert np.array_equal(found, plain[name])
+    system = mateq.System(benchmark_data / "testSys.mat")
+    assert system.h2_norm() == pytest.approx(20.906678)
+    assert system.hankel_singular_values()[:3] == pytest.approx([25.116354, 23.640357, 22.872358])
