@@ -167,6 +167,7 @@ def words(*values):
     "old, new, cause",
     [
         (words(9, 72), words(99, 72), "unknown type 99"),  # the tag of the entries of A
+        (words(6, 8, 6), words(6, 8, 0x806), "without all its parts"),  # flagged as complex
         (words(5, 8, 3, 3), words(5, 8, 2**30, 2**30), "GB of memory"),  # the shape of A
         (words(0xDD000000, 2, 1, 1), words(0xDD000000, 2, 2**30, 2**30), "GB of memory"),
         (words(0xDD000000, 2, 1, 1, 1), words(0xDD000000, 2, 1, 1, 77), "damaged"),

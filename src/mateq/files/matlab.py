@@ -27,8 +27,8 @@ _PREVIEW = 4096
 #: The data types and the array classes of MathWorks' "MAT-File Format", Level 5.
 _UINT32, _MATRIX, _COMPRESSED = 6, 14, 15
 _TYPES = {*range(1, 8), 9, 12, 13, _MATRIX, 16, 17, 18}
-_CLASSES = {2: "struct", 3: "object", 5: "sparse", 16: "function", 17: "opaque"}
-_LOGICAL_FLAG = 0x200
+_CLASSES = {1: "cell", 2: "struct", 3: "object", 5: "sparse", 16: "function", 17: "opaque"}
+_LOGICAL_FLAG, _COMPLEX_FLAG = 0x200, 0x800
 _V4_ITEM_SIZES = (8, 4, 4, 2, 2, 1)
 
 
@@ -39,6 +39,8 @@ class _Entry(NamedTuple):
     shape: tuple[int, ...] = ()
     kind: str = "dense"
     matlab_class: str = ""
+    #: How many data elements with indices, real parts and imaginary parts follow its name.
+    parts: int = 0
 
 
 def is_version_5(start: bytes) -> bool:
@@ -127,7 +129,9 @@ def _entry(array: bytes | memoryview, order: str) -> _Entry:
         name, _, matlab_class = (_text(x) for _, x in islice(_elements(array, order), 2, 5))
         return _Entry(name, (), kind, matlab_class)
     (_, shape), (_, text) = parts
-    return _Entry(_text(text), tuple(np.frombuffer(shape, f"{order}u4").tolist()), kind)
+    count = {"dense": 1, "logical": 1, "sparse": 3}.get(kind, 0)
+    count += bool(count and word & _COMPLEX_FLAG)
+    return _Entry(_text(text), tuple(np.frombuffer(shape, f"{order}u4").tolist()), kind, "", count)
 
 
 def _text(value: str | bytes | memoryview) -> str:
@@ -192,7 +196,7 @@ def _next_variable(stream: IO[bytes], order: str, name: str) -> bytes:
 
 
 def _check_elements(data: bytes | memoryview, order: str, name: str) -> None:
-    """Refuse an unknown data type, which crashes SciPy, and nested arrays that would not fit."""
+    """Refuse unknown or missing parts, which crash SciPy, and nested arrays that would not fit."""
     needed = 0.0
     for kind, content in _elements(data, order):
         if kind not in _TYPES:
@@ -201,6 +205,9 @@ def _check_elements(data: bytes | memoryview, order: str, name: str) -> None:
             needed += referenced_bytes(np.frombuffer(content, f"{order}u4"))
         elif kind == _MATRIX and len(content) > 8:
             entry = _entry(content, order)
+            parts = [kind for kind, _ in islice(_elements(content, order), 4, 4 + entry.parts)]
+            if len(parts) < entry.parts or _MATRIX in parts:
+                raise ValueError(f"{name} has an array without all its parts")
             count = 0 if entry.kind in ("sparse", "logical") else math.prod(map(float, entry.shape))
             # A struct array with more entries than bytes is damaged, or else it has no fields.
             # Room is made for each field of each entry, and it has fewer fields than bytes.
