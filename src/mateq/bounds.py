@@ -1,4 +1,8 @@
-"""A priori error bounds for Galerkin on polynomial Krylov spaces and for CG (sections 3 and 4).
+"""A priori error bounds for Galerkin on polynomial Krylov spaces and for CG.
+
+They are those of sections 3 and 4 of Palitta and Simoncini, "Optimality properties of Galerkin and
+Petrov-Galerkin methods for linear matrix equations", whose numbering is used here. An argument
+outside its range raises `InputError`.
 
 They assume symmetric positive definite matrices and exact arithmetic. The number of steps `k` is
 a nonnegative integer or an array of them, and the result has its shape. `kappa` is always
@@ -32,6 +36,11 @@ def lyapunov(k: ArrayLike, lambda_min: float, lambda_max: float) -> float | Arra
     """Proposition 3.1: ‖X − Xₖ‖ ≤ 2(√κ̂ + 1)/(λmin·√κ̂)·ρ(κ̂)ᵏ, in the 2-norm and the Frobenius norm.
 
     Xₖ is the Galerkin approximation on Kₖ(A, b) for A X + X A = b bᵀ, with ‖b‖ = 1.
+
+    The paper takes the bound from Simoncini and Druskin (2009), Proposition 3.1.
+
+    >>> round(lyapunov(2, 1, 7), 6)  # κ̂ = 4 and ρ = 1/3
+    0.333333
     """
     spectrum = _interval(lambda_min, lambda_max, "lambda_min", "lambda_max")
     return sylvester(k, spectrum, spectrum)
@@ -42,13 +51,16 @@ def sylvester(k: ArrayLike, a: tuple[float, float], b: tuple[float, float]) -> f
 
     Xₖ is the Galerkin approximation on Kₖ(A, b₁) and Kₖ(B, b₂) for A X + X B = b₁b₂ᵀ, with
     ‖b₁‖ = ‖b₂‖ = 1. The pairs `a` and `b` are (λmin, λmax) of A and of B.
+
+    >>> round(sylvester(2, (1, 7), (1, 17)), 6)  # 1/6 + 1/3
+    0.5
     """
     (a_min, a_max), (b_min, b_max) = _pair(a, "a"), _pair(b, "b")
     least = a_min + b_min
 
     def side(largest: float) -> float | Array:
         kappa = largest / least
-        return _Decay(2 * (1 + 1 / math.sqrt(kappa)) / least, kappa).after(k)
+        return _GeometricBound(2 * (1 + 1 / math.sqrt(kappa)) / least, kappa).after(k)
 
     # The sides belong to A + λmin(B)·I and to B + λmin(A)·I.
     return side(a_max + b_min) + side(b_max + a_min)
@@ -59,31 +71,50 @@ def galerkin_relative(k: ArrayLike, kappa: float) -> float | Array:
 
     This is the formula as published. The paper's argument gives only 2κ/(κ + 1) times it, but it
     follows from the smaller bound 2√(2κ)·ρ(κ̂)ᵏ, which the replication report proves.
+
+    >>> round(galerkin_relative(2, 7), 6)
+    2.666667
     """
     return _galerkin(kappa).after(k)
 
 
 def cg_energy(k: ArrayLike, kappa: float) -> float | Array:
-    """‖X − Xₖ‖_S/‖X‖_S ≤ 2·ρ(κ)ᵏ for CG from zero. For A X + X A, S and A have the same κ."""
-    return _Decay(2.0, _condition_number(kappa)).after(k)
+    """‖X − Xₖ‖_S/‖X‖_S ≤ 2·ρ(κ)ᵏ for CG from zero. For A X + X A, S and A have the same κ.
+
+    >>> cg_energy([0, 1, 2], 9).round(6).tolist()
+    [2.0, 1.0, 0.5]
+    """
+    return _GeometricBound(2.0, _condition_number(kappa)).after(k)
 
 
 def cg_relative(k: ArrayLike, kappa: float) -> float | Array:
-    """‖X − Xₖ‖_F/‖X‖_F ≤ 2√κ·ρ(κ)ᵏ for CG from zero."""
+    """‖X − Xₖ‖_F/‖X‖_F ≤ 2√κ·ρ(κ)ᵏ for CG from zero.
+
+    >>> round(cg_relative(2, 9), 6)
+    1.5
+    """
     return _cg(kappa).after(k)
 
 
 def galerkin_steps(tol: float, kappa: float) -> int:
-    """k*(G): the least k at which `galerkin_relative` is at most `tol`."""
+    """k*(G): the least k at which `galerkin_relative` is at most `tol`.
+
+    >>> galerkin_steps(1e-6, 7)  # 24/3ᵏ
+    16
+    """
     return _galerkin(kappa).steps_to(tol)
 
 
 def cg_steps(tol: float, kappa: float) -> int:
-    """k*(cg): the least k at which `cg_relative` is at most `tol`."""
+    """k*(cg): the least k at which `cg_relative` is at most `tol`.
+
+    >>> cg_steps(1e-6, 9)  # 6/2ᵏ
+    23
+    """
     return _cg(kappa).steps_to(tol)
 
 
-class _Decay(NamedTuple):
+class _GeometricBound(NamedTuple):
     """The sequence constant·ρ(kappa)ᵏ."""
 
     constant: float
@@ -110,14 +141,14 @@ class _Decay(NamedTuple):
         return next((j for j in (max(k - 1, 0), k) if self.after(float(j)) <= tol), k + 1)
 
 
-def _galerkin(kappa: float) -> _Decay:
+def _galerkin(kappa: float) -> _GeometricBound:
     shifted = (_condition_number(kappa) + 1) / 2
-    return _Decay(4 * (shifted + math.sqrt(shifted)), shifted)
+    return _GeometricBound(4 * (shifted + math.sqrt(shifted)), shifted)
 
 
-def _cg(kappa: float) -> _Decay:
+def _cg(kappa: float) -> _GeometricBound:
     kappa = _condition_number(kappa)
-    return _Decay(2 * math.sqrt(kappa), kappa)
+    return _GeometricBound(2 * math.sqrt(kappa), kappa)
 
 
 def _steps(k: ArrayLike) -> Array:

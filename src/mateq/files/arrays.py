@@ -26,7 +26,7 @@ def reserve_dense(shape: Sequence[int], itemsize: int = 8) -> None:
 
 
 def reserve_sparse(shape: Sequence[int], entries: int) -> None:
-    """The same for two indices and a value per entry, and a pointer per row and column."""
+    """Refuse a sparse matrix whose indices, values and pointers would not fit."""
     size = 24.0 * entries + 8 * sum(map(float, shape))
     counted = f" with {entries} entries" if entries else ""
     memory.require(size, f"a sparse matrix of size {dimensions(shape)}{counted}")

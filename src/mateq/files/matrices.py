@@ -18,18 +18,26 @@ _NAMED = re.compile(r"(.{2,}):([^:\\]+)", re.S)  # a single letter before the co
 
 
 def read_matrix(path: str | os.PathLike[str], name: str | None = None) -> Matrix:
-    """A float64 array, or a CSR array if the file stores the matrix as sparse.
+    """Read a matrix: a float64 array, or a CSR array if the file stores it as sparse.
 
     The format is found from the content: MATLAB, Octave, HDF5, Matrix Market, NumPy, SciPy or a
     text table, compressed or not. A cell array gives a list of matrices.
 
     Args:
         path: the file, or "FILE:NAME" as on the command line.
-        name: the variable, such as "A", "sys.A" or "As{2}", if the file holds several. For a text
-            table, the options that settle an ambiguity, such as "header=1,index=1".
+        name: the variable, such as "A", "sys.A" or "As{2}", if the file holds several. `sys`
+            may be a struct or a MATLAB `ss` object. For a text table, the options that settle an
+            ambiguity, such as "header=1,index=1".
 
     Raises:
         InputError: with the file and the cause.
+
+    Example:
+        >>> import tempfile, scipy.io
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     scipy.io.savemat(f"{folder}/model.mat", {"sys": {"A": [[-1, 2], [0, -3]]}})
+        ...     read_matrix(f"{folder}/model.mat", "sys.A").tolist()
+        [[-1.0, 2.0], [0.0, -3.0]]
     """
     file, name = split(path) if name is None else (expanded(path), name)
     with formats.opened(file) as root:
@@ -37,7 +45,7 @@ def read_matrix(path: str | os.PathLike[str], name: str | None = None) -> Matrix
 
 
 def split(spec: str | os.PathLike[str]) -> tuple[Path, str | None]:
-    """FILE and NAME. A colon in the name of an existing file is part of that name."""
+    """Split FILE[:NAME]. A colon in the name of an existing file is part of that name."""
     spec = os.path.expanduser(spec)
     file, colon, name = spec.rpartition(":")
     if not os.path.exists(spec) and colon and (os.path.exists(file) or _NAMED.fullmatch(spec)):

@@ -98,7 +98,7 @@ def naming_origins(operands: dict[str, list[Operand]]) -> Iterator[None]:
 
 
 def output_columns(C: Matrix, A: Matrix) -> Matrix:
-    """Cᵀ, as a checked block."""
+    """Check that C has a column for each state, and return Cᵀ as a dense block."""
     n, Ct = A.shape[0], columns(C.T, A)
     if Ct.shape[0] != n:
         hint = "; it may be transposed" if C.shape[0] == n else ""

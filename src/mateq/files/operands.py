@@ -50,9 +50,14 @@ def read_model(
     optional: Sequence[str] = ("E",),
     cells: bool = False,
 ) -> FileMatrices:
-    """Each role comes from the files that are `given` for it, or else from `model`.
+    """Read a matrix for each role, from the files that are `given` for it or else from `model`.
 
-    The roles of a state-space model include E. With `cells`, A and B may be several matrices.
+    Args:
+        model: FILE or FILE:STRUCT, which holds matrices by name.
+        roles: the letters of the matrices. Those of a state-space model include E.
+        given: for some roles, their FILE[:NAME].
+        optional: the roles that may be missing or empty.
+        cells: whether A and B may each be several matrices, as in a multiterm equation.
     """
     reader = _Reader(roles, given or {}, optional, cells)
     reader.read_given(["A"], alone=model is None)
@@ -72,7 +77,7 @@ class _Reader:
     second: SecondOrder | None = None
 
     def read_given(self, roles: list[str], alone: bool = False) -> None:
-        """`alone` says that there is no model, so that only A's file can tell of E and time."""
+        """Read these roles. `alone` means that no model, only A's file, tells of E and time."""
         for role, spec in [(x, spec) for x in roles for spec in self.given.get(x, ())]:
             path, name = matrices.split(spec)
             with formats.opened(path) as root:

@@ -23,7 +23,7 @@ from mateq.files import tree
 from mateq.files.tree import Node
 
 _MASS = re.compile(r"[em](\d|[a-z]|mat|matrix|full|sparse|sys)?|.*mass.*|descriptor.*")
-#: Names of a sampling time, the most telling first. The loose ones also name an integrator's step.
+#: Names of a sampling time, the most specific first. The loose ones also name an integrator's step.
 _SAMPLING = re.compile(
     r"(ts|tsam(p|ple|pling)?|sampl(e|ing)(time|period|interval))"
     r"|((is)?discrete(time)?)"
@@ -60,6 +60,8 @@ class Variable:
 
 @dataclass(frozen=True)
 class Scope:
+    """The top level or the struct of a file in which the matrices of a model are looked up."""
+
     path: Path
     root: Node
     prefix: str
@@ -150,7 +152,7 @@ class Scope:
         return found
 
     def _structs(self, node: Node, prefix: str) -> Iterator[tuple[str, dict[str, Node]]]:
-        """As `tree.structs`, but one that is unreadable does not stop a model that is whole."""
+        """Yield the structs in `node` with their prefixes. An unreadable one gets a warning."""
         try:
             fields = tree.fields_of(node)
         except (Warning, ImportError):

@@ -98,12 +98,12 @@ class SecondOrder:
         return A.toarray(), E.toarray()
 
     def inputs(self, B: Matrix, label: str) -> Matrix:
-        """[0; B]."""
+        """The input matrix [0; B] of the first-order form."""
         B = checks.block(B.T if B.shape == (1, self.n) else B, label, self.n, "M")
         return np.vstack([np.zeros_like(B), B])
 
     def outputs(self) -> tuple[Matrix, str] | None:
-        """[Cp Cv] and its labels. C stands for Cp, unless it is the damping matrix."""
+        """The output matrix [Cp Cv] and its labels. C stands for Cp, unless it is the damping."""
         Cp, Cv, C = (find(self.scope, role) for role in ("Cp", "Cv", "C"))
         if Cp is None and C is not self.taken["D"]:
             Cp = C
@@ -123,7 +123,7 @@ class SecondOrder:
         return D if D and D is not self.taken["D"] and D.fits(shape) else None
 
     def positions(self, C: Matrix, label: str) -> Matrix:
-        """[C 0], or C itself if it has a column for each state."""
+        """The output matrix [C 0], or C itself if it has a column for each state."""
         if C.shape[-1] == 2 * self.n:
             return C
         C = self._rows(C, label)
@@ -141,16 +141,16 @@ def _matrix(variable: Variable) -> Matrix:
 
 
 def _damping(scope: Scope, shape: tuple[int, ...]) -> Variable:
-    """D; or E, where D is the feedthrough, as in M-M.E.S.S.; or C, as in structural dynamics."""
+    """Find the damping matrix: D, or E as in M-M.E.S.S., or C as in structural dynamics."""
     if named := find(scope, "damping"):
         return named
     D, E, C = (x if x and x.fits(shape) else None for x in (find(scope, role) for role in "DEC"))
-    rival = E or C
-    if D and rival and _is_zero(_matrix(D)) and (E or find(scope, "Cp") or find(scope, "Cv")):
-        return rival
+    other = E or C
+    if D and other and _is_zero(_matrix(D)) and (E or find(scope, "Cp") or find(scope, "Cv")):
+        return other
     if D and E:
         raise InputError(f"the damping could be {D.label} or {E.label}; save it as 'damping'")
-    if found := D or rival:
+    if found := D or other:
         return found
     if (misfit := find(scope, "D")) and 0 not in (misfit.shape or ()):
         raise InputError(

@@ -25,7 +25,23 @@ _MAT_BYTES = 2**31 - 256
 
 
 def save(path: str | os.PathLike[str], solution: Solution) -> None:
-    """Write a solution as .npz or .mat, by the suffix. The file appears whole or not at all."""
+    """Write a solution as .npz or .mat, by the suffix. The file appears whole or not at all.
+
+    Args:
+        path: the file. Missing folders are made, and an existing file is replaced.
+        solution: what `solve` or `iterate` gave.
+
+    Raises:
+        InputError: if the suffix is another, the file cannot be written, or a factor exceeds the
+            2 GB that a .mat file allows.
+
+    Example:
+        >>> import os, tempfile, mateq
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     save(f"{folder}/X.mat", mateq.solve(mateq.Lyapunov([[-1.0]], [2.0])))
+        ...     os.listdir(folder)
+        ['X.mat']
+    """
     if not isinstance(solution, Solution) or not isinstance(path, str | os.PathLike):
         raise InputError(
             "save takes a path and then a Solution, "
@@ -51,7 +67,18 @@ def save(path: str | os.PathLike[str], solution: Solution) -> None:
 
 
 def load(path: str | os.PathLike[str]) -> Solution:
-    """The solution that `save` or the command line wrote, with this release or an earlier one."""
+    """Read the solution that `save` or the command line wrote, in this release or an earlier one.
+
+    Raises:
+        InputError: if the file is damaged, holds no solution, or has a newer format.
+
+    Example:
+        >>> import tempfile, mateq
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     save(f"{folder}/X.npz", mateq.solve(mateq.Lyapunov([[-1.0]], [2.0])))
+        ...     load(f"{folder}/X.npz").to_dense().round(8)
+        array([[2.]])
+    """
     with formats.opened(destination.expanded(path)) as root:
         fields = tree.fields_of(root)
         if "format_version" not in fields:

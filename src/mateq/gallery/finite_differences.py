@@ -17,7 +17,15 @@ from mateq.gallery import _size
 
 
 def laplacian(m: int, dimensions: int = 2) -> sp.csr_array:
-    """−Δ, scaled by 1/h²: symmetric positive definite, of order m**dimensions."""
+    """−Δ, scaled by 1/h²: symmetric positive definite, of order m**dimensions.
+
+    Raises:
+        InputError: unless both arguments are positive integers and the matrix fits in memory.
+
+    Example:
+        >>> laplacian(2, dimensions=1).toarray().tolist()
+        [[18.0, -9.0], [-9.0, 18.0]]
+    """
     m, dimensions = checks.count(m, "m"), checks.count(dimensions, "dimensions")
     _size.require(40 * (2 * dimensions + 1) * m**dimensions, "m and dimensions")
     return _kronecker_sum([_second_difference(m)] * dimensions)
@@ -27,6 +35,14 @@ def convection_diffusion(m: int, velocity: Sequence[float] = (10.0, 100.0)) -> s
     """Centred differences for −Δu + v₁·x·∂u/∂x + v₂·y·∂u/∂y on the unit square, of order m².
 
     The matrix is antistable for v₁, v₂ ≥ 0. Its eigenvalues are real once m + 1 ≥ max(v)/2.
+
+    Raises:
+        InputError: unless `velocity` is two nonnegative numbers and the matrix fits in memory.
+
+    Example:
+        >>> A = convection_diffusion(2, velocity=(2, 0))
+        >>> A.toarray()[:2, :2].tolist()
+        [[36.0, -8.0], [-11.0, 36.0]]
     """
     m = checks.count(m, "m")
     v = checks.real_values(np.asarray(velocity, dtype=object), "velocity")

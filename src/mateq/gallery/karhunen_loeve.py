@@ -1,4 +1,8 @@
-"""Eigenpairs of the covariance exp(−|x₁ − x₁′|/L − |x₂ − x₂′|/L) on (−1, 1)², in closed form."""
+"""Eigenpairs of the covariance exp(−|x₁ − x₁′|/L − |x₂ − x₂′|/L) on (−1, 1)², in closed form.
+
+The covariance is separable, so each is a product of two eigenpairs on (−1, 1). Those are cosines
+and sines whose frequencies solve the transcendental equations in `_interval_eigenpair`.
+"""
 
 from __future__ import annotations
 
@@ -11,7 +15,7 @@ from mateq._linalg import EPS, Array
 
 
 @dataclass(frozen=True)
-class Wave:
+class IntervalEigenpair:
     """The eigenpair of exp(−|x − x′|/L) on (−1, 1) whose eigenfunction has `index` zeros."""
 
     index: int
@@ -26,10 +30,10 @@ class Wave:
 
 @dataclass(frozen=True)
 class Mode:
-    """An eigenpair on the square: the product of a wave in x₁ and a wave in x₂."""
+    """An eigenpair on the square: the product of one in x₁ and one in x₂."""
 
-    first: Wave
-    second: Wave
+    first: IntervalEigenpair
+    second: IntervalEigenpair
 
     @property
     def eigenvalue(self) -> float:
@@ -44,17 +48,17 @@ def modes(count: int, correlation_length: float) -> list[Mode]:
 
     Of two modes with equal eigenvalues, the one with fewer zeros in x₁ comes first.
     """
-    waves = [_wave(index, correlation_length) for index in range(count)]
-    # Mode (i, j) is at best number (i + 1)(j + 1), since the waves' eigenvalues decrease.
-    candidates = [Mode(u, v) for u in waves for v in waves[: count // (u.index + 1)]]
+    factors = [_interval_eigenpair(index, correlation_length) for index in range(count)]
+    # Mode (i, j) is at best number (i + 1)(j + 1), since the factors' eigenvalues decrease.
+    candidates = [Mode(u, v) for u in factors for v in factors[: count // (u.index + 1)]]
     # Floating-point products commute, so mirrored modes tie exactly and the stable sort decides.
     return sorted(candidates, key=lambda mode: -mode.eigenvalue)[:count]
 
 
-def _wave(index: int, length: float) -> Wave:
+def _interval_eigenpair(index: int, length: float) -> IntervalEigenpair:
     from scipy.optimize import brentq
 
-    # Even waves have Lω·tan ω = 1 and odd ones Lω = −tan ω. With ω = index·π/2 + θ, both read
+    # Even functions have Lω·tan ω = 1 and odd ones Lω = −tan ω. With ω = index·π/2 + θ, both read
     # θ = arccot(Lω), which has no poles and one root in (0, π/2).
     start = index * math.pi / 2
 
@@ -62,4 +66,4 @@ def _wave(index: int, length: float) -> Wave:
         return angle - math.atan2(1, length * (start + angle))
 
     frequency = start + brentq(defect, 0, math.pi / 2, xtol=1e-300, rtol=4 * EPS, maxiter=2000)
-    return Wave(index, frequency, 2 / (length * frequency**2 + 1 / length))
+    return IntervalEigenpair(index, frequency, 2 / (length * frequency**2 + 1 / length))

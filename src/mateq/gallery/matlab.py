@@ -1,4 +1,8 @@
-"""MATLAB's default random stream, so that a MATLAB user can make the same test matrices."""
+"""MATLAB's default random stream, so that a MATLAB user can make the same test matrices.
+
+Normal numbers come from the ziggurat method of Marsaglia and Tsang, Journal of Statistical
+Software 5(8), 2000, with the constants of its 256 layers.
+"""
 
 from __future__ import annotations
 
@@ -35,6 +39,10 @@ class MatlabStream:
     """The numbers that MATLAB's `rand` and `randn` give after `rng(seed)`.
 
     The methods are named as in NumPy's generators, but matrices fill by columns.
+
+    Example:
+        >>> MatlabStream().standard_normal(3).round(4).tolist()
+        [0.5377, 1.8339, -2.2588]
     """
 
     def __init__(self, seed: int = 0) -> None:
@@ -43,11 +51,11 @@ class MatlabStream:
         self._twister = np.random.RandomState(seed or _DEFAULT_SEED)
 
     def random(self, size: int | tuple[int, ...]) -> Array:
-        """`rand(size)`."""
+        """Draw uniform numbers, as MATLAB's `rand(size)` does."""
         return _uniform(*self._pairs(int(np.prod(size)))).reshape(size, order="F")
 
     def standard_normal(self, size: int | tuple[int, ...]) -> Array:
-        """`randn(size)`."""
+        """Draw normal numbers, as MATLAB's `randn(size)` does."""
         found, missing = [np.empty(0)], int(np.prod(size))
         while missing:
             found.append(self._normals_from(missing))

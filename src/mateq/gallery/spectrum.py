@@ -16,9 +16,20 @@ Seed = int | Stream
 
 
 def spd(eigenvalues: Any, seed: Seed = 0, draw: str = "normal") -> Array:
-    """Q D Qᵀ, with Q from the QR factorisation of a "normal" or "uniform" matrix, or "identity".
+    """The symmetric positive definite matrix Q D Qᵀ with D = diag(eigenvalues).
 
-    The draw "matlab" is MATLAB's `rng(seed); randn(n)`.
+    Args:
+        eigenvalues: positive numbers.
+        seed: an integer, or a `stream` to continue.
+        draw: the random matrix whose QR factorisation gives Q: "normal", "uniform", "identity",
+            or "matlab" for MATLAB's `rng(seed); randn(n)`.
+
+    Raises:
+        InputError: if an argument is none of these, or the matrix does not fit in memory.
+
+    Example:
+        >>> np.linalg.eigvalsh(spd([1, 10, 100])).round(8).tolist()
+        [1.0, 10.0, 100.0]
     """
     D = _positive(eigenvalues)
     Q, _ = np.linalg.qr(_draw(len(D), seed, draw))
@@ -26,14 +37,30 @@ def spd(eigenvalues: Any, seed: Seed = 0, draw: str = "normal") -> Array:
 
 
 def antistable(eigenvalues: Any, seed: Seed = 0, draw: str = "normal") -> Array:
-    """Q D Q⁻¹, with Q itself the random matrix of `spd`. It is far from normal."""
+    """The matrix Q D Q⁻¹ with D = diag(eigenvalues) and a random Q, as in the paper's Example 5.1.
+
+    It is far from normal. The arguments and errors are those of `spd`, but Q is not orthogonalised.
+
+    Example:
+        >>> np.sort(np.linalg.eigvals(antistable([1, 10, 100]))).round(8).tolist()
+        [1.0, 10.0, 100.0]
+    """
     D = _positive(eigenvalues)
     Q = _draw(len(D), seed, draw)
     return np.ascontiguousarray(np.linalg.solve(Q.T, (Q * D).T).T)
 
 
 def unit_vector(n: int, seed: Seed = 0) -> Array:
-    """A normal random vector of length one. Pass a `stream` as the seed to continue it."""
+    """A normal random vector of length one. Pass a `stream` as the seed to continue it.
+
+    Raises:
+        InputError: unless n is a positive integer and the vector fits in memory.
+
+    Example:
+        >>> b = unit_vector(5, seed=1)
+        >>> b.shape, round(float(b @ b), 12)
+        ((5,), 1.0)
+    """
     n = checks.count(n, "n")
     _size.require(16 * n, "n")
     b = stream(seed).standard_normal(n)
@@ -41,7 +68,17 @@ def unit_vector(n: int, seed: Seed = 0) -> Array:
 
 
 def stream(seed: Seed = 0, draw: str = "normal") -> Stream:
-    """The random numbers of a draw. Pass it as the seed of several calls, to use them in turn."""
+    """The random numbers of a draw. Pass it as the seed of several calls, to use them in turn.
+
+    Raises:
+        InputError: if the seed is negative, or the draw is none of those of `spd`.
+
+    Example:
+        >>> rng = stream(0)
+        >>> A, b = spd([1, 2, 3], rng), unit_vector(3, rng)
+        >>> np.array_equal(A, spd([1, 2, 3], 0)), np.array_equal(b, unit_vector(3, 0))
+        (True, False)
+    """
     checks.choice(draw, "draw", ("normal", "uniform", "identity", "matlab"))
     if draw == "matlab" and isinstance(seed, np.random.Generator):
         raise InputError("seed must be a number or a MATLAB stream for draw='matlab', not NumPy's")

@@ -34,6 +34,14 @@ def stochastic_diffusion(
     The defaults give the sizes of the paper's Example 2.4, test problem 2 of S-IFISS. The paper
     does not state σ, the correlation length, the source or the quadrature (here 2×2 Gauss), so
     these four are assumptions. Needs scikit-fem.
+
+    Raises:
+        InputError: if an argument is out of range, or the problem does not fit in memory.
+
+    Example:
+        >>> equation = stochastic_diffusion()
+        >>> len(equation.As), equation.As[0].shape, equation.Bs[0].shape
+        (6, (225, 225), (56, 56))
     """
     grid = checks.count(grid, "grid", least=2)
     variables = checks.count(variables, "variables")
