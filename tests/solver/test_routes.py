@@ -117,7 +117,7 @@ def test_a_consistent_singular_equation_is_solved_at_every_size(m, wind):
 
 
 def test_a_long_solve_shows_progress_on_a_terminal_only(monkeypatch):
-    monkeypatch.setattr(routes, "_PATIENCE", 0)
+    monkeypatch.setattr(routes, "_PROGRESS_DELAY", 0)
     for is_terminal in True, False:
         stream = io.StringIO()
         stream.isatty = lambda answer=is_terminal: answer

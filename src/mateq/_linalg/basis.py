@@ -1,4 +1,7 @@
-"""An orthonormal basis that grows."""
+"""An orthonormal basis that grows, by block classical Gram-Schmidt with reorthogonalisation.
+
+See Barlow and Smoktunowicz (Numer. Math. 123, 2013). We drop dependent directions in each pass.
+"""
 
 from __future__ import annotations
 
@@ -20,6 +23,13 @@ class Basis:
         self.n = n
         self.dim = 0
         self._rows = np.empty((0, n))  # one contiguous row per basis vector
+
+    @classmethod
+    def of(cls, Q: Array) -> Basis:
+        """A basis with a copy of these orthonormal columns."""
+        basis = cls(len(Q))
+        basis._append(Q)
+        return basis
 
     def columns(self, start: int = 0, stop: int | None = None) -> Array:
         """A read-only view. It stays valid as the basis grows."""

@@ -1,36 +1,81 @@
-"""Rough prices of the work in a solve, in seconds on a typical core.
+"""Estimates of the cost of the work in a solve, in seconds on a typical core.
 
-Only their ratios matter. They come from sizes and never from a clock, so runs are repeatable.
+Only their ratios matter. They come from sizes and never from a clock, so runs are repeatable. The
+coefficients were fitted to timings of the tuning half of `benchmarks/structures.py`.
 """
 
 from __future__ import annotations
 
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.sparse.csgraph import breadth_first_order
 
-from mateq._linalg import Matrix
+from mateq._linalg import Matrix, fill
+
+#: A complex factorisation costs this many real ones.
+COMPLEX = 2.5
 
 
 class WorkCounter:
-    """A running total."""
+    """The estimated cost of the work that a run has done so far."""
 
     total = 0.0
 
-    def add(self, price: float) -> None:
-        self.total += price
+    def add(self, seconds: float) -> None:
+        self.total += seconds
 
 
-def step(A: Matrix, E: Matrix, dim: float, width: int, fill: float) -> float:
-    """One block step of a Krylov space. `fill` is that of the LU it solves with, if any."""
+@dataclass(frozen=True)
+class LU:
+    """The size and the cost of a real LU factorisation of A − sE."""
+
+    #: The entries in the factors.
+    entries: float
+    #: The seconds in the sparse part of the elimination, and in its dense blocks.
+    sparse_work: float
+    dense_work: float
+
+    @classmethod
+    def estimate(cls, A: Matrix, E: Matrix = None) -> LU:
+        """Predict it from the graph of the matrices."""
+        n = A.shape[0]
+        if not (sp.issparse(A) and (E is None or sp.issparse(E))):
+            return cls(n**2, 1e-4 + 8e-9 * n**2, 2e-11 * n**3)
+        pattern = A if E is None or E.nnz <= A.nnz else E
+        fronts = fill.largest_fronts(pattern)
+        entries = 3 * pattern.nnz + 1.5 * fronts.sum()
+        return cls(entries, 5e-4 + 4e-7 * pattern.nnz, 5e-10 * float(fronts @ fronts))
+
+    @property
+    def seconds(self) -> float:
+        return self.sparse_work + self.dense_work
+
+    def measured(self, entries: float) -> LU:
+        """Correct it by the true fill. A dense block with m entries takes m^1.5 operations."""
+        growth = (entries / self.entries) ** 1.5
+        return replace(self, entries=entries, dense_work=growth * self.dense_work)
+
+
+def factorization(A: Matrix) -> float:
+    """A real LU factorisation of A."""
+    return LU.estimate(A).seconds
+
+
+def krylov_step(A: Matrix, E: Matrix, dim: Any, width: int, lu_entries: float) -> Any:
+    """One block step on a basis of `dim` vectors, with a solve if `lu_entries` is not zero."""
     width = max(width, 1)
     block = 1 + (width - 1) / 3  # a block shares its passes through memory
-    passes = (5 if fill else 4) * (1 if E is None else 2.5)
+    passes = (5 if lu_entries else 4) * (1 if E is None else 2.5)
     seconds = 2e-4 + A.shape[0] * (8e-9 * width + 2.5e-10 * passes * dim * block)
     seconds += block * (1e-9 if sp.issparse(A) else 2.5e-10) * _entries(A)
-    return float(seconds + (1 + width) / 2 * (1.4e-9 if sp.issparse(A) else 5e-10) * fill)
+    return seconds + (1 + width) / 2 * (1.4e-9 if sp.issparse(A) else 5e-10) * lu_entries
+
+
+def inexact_step(A: Matrix, dim: int, width: int) -> float:
+    """One step of the inexact space, with that many solves by multigrid."""
+    return float(3e-3 + width * (5e-8 * _entries(A) + 4e-9 * A.shape[0] * dim))
 
 
 def iteration(rows: int, columns: int, terms: int) -> float:
@@ -39,53 +84,18 @@ def iteration(rows: int, columns: int, terms: int) -> float:
 
 
 def reduced_solve(dim: Any) -> Any:
+    """The Schur form of a projected pencil of that order, and a solve with it."""
     return 3e-4 + 2e-7 * dim**2 + 5e-10 * dim**3
 
 
-def multigrid(A: Matrix, columns: int) -> float:
-    """A whole solve by multigrid: the set-up, and some thirty vectors for each column of F."""
-    return float(0.1 + 1.5e-6 * A.nnz * (1 + columns))
-
-
-def inexact_step(A: Matrix, dim: int, width: int) -> float:
-    return float(3e-3 + width * (5e-8 * _entries(A) + 4e-9 * A.shape[0] * dim))
-
-
-def factorization(A: Matrix) -> float:
-    """A real LU factorisation of a shifted A."""
-    n = A.shape[0]
-    if not sp.issparse(A):
-        return float(1e-4 + 8e-9 * n**2 + 2e-11 * n**3)
-    # The dense work is in the largest separator. Wide graphs without one, such as trees, would
-    # be overrated, so no matrix is priced above a three-dimensional grid.
-    return float(5e-4 + 4.5e-7 * A.nnz + min(3e-9 * _levels(A)[0] ** 3, 2e-9 * n**2))
-
-
-def least_fill(A: Matrix) -> float:
-    """A low estimate of the entries in the sparse LU, or zero if A's graph is not like a mesh."""
-    width, depth = _levels(A)
-    n = A.shape[0]
-    return min(20 * width**2, 14 * n ** (4 / 3)) if depth > n ** (1 / 3) / 2 else 0.0
-
-
-def _levels(A: Matrix) -> tuple[float, int]:
-    """About the widest level of a breadth-first search from the rim of A's graph, and the depth."""
-    order = breadth_first_order(A, A.shape[0] // 2, return_predecessors=False)
-    order, parents = breadth_first_order(A, order[-1])
-    position = np.empty(A.shape[0], dtype=int)
-    position[order] = np.arange(len(order))
-    width = float(np.max(position[order[1:]] - position[parents[order[1:]]], initial=0))
-    node, depth = order[-1], 0
-    while node >= 0 and depth**3 < A.shape[0]:  # no caller needs to know more
-        node, depth = parents[node], depth + 1
-    return width, depth
+def multigrid(A: Matrix, E: Matrix, columns: int) -> float:
+    """A whole run by multigrid: the set-up, and some thirty vectors for each column of F."""
+    entries = max(A.nnz, 0 if E is None else E.nnz)
+    return float(0.1 + (1e-6 * entries + 1.5e-5 * A.shape[0]) * (1 + columns))
 
 
 def _entries(A: Matrix) -> float:
+    """A LinearOperator is taken to cost as much as 40 entries in each row."""
     if isinstance(A, np.ndarray):
         return A.size
     return float(A.nnz if sp.issparse(A) else 40 * A.shape[0])
-
-
-def fill(A: Matrix) -> float:
-    return _entries(A) * (10 if sp.issparse(A) else 1)

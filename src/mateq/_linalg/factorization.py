@@ -11,7 +11,7 @@ import scipy.linalg as la
 import scipy.sparse as sp
 from scipy.sparse.linalg import splu
 
-from mateq._linalg import EPS, Array, Matrix, cost, norm
+from mateq._linalg import EPS, Array, Matrix, fill, norm
 from mateq._runtime import memory, threads
 
 #: SuperLU is quickest on this many columns at a time.
@@ -29,7 +29,7 @@ _WITHOUT_SUPERLU = (
 class Factorization:
     """Solves A x = b for a dense or sparse A. Raises LinAlgError at a zero pivot.
 
-    The rows are equilibrated first, so that pivoting does not depend on their units.
+    The rows are equilibrated first, so that pivoting does not depend on their scaling.
     """
 
     def __init__(self, A: Matrix) -> None:
@@ -46,7 +46,7 @@ class Factorization:
         if self._is_sparse:
             A.data *= np.repeat(self._scale[:, 0], np.diff(A.indptr))
             if A.shape[0] > _LARGE:
-                memory.require(12 * cost.least_fill(A), "a sparse LU factorisation")
+                memory.require(12 * fill.least_entries(A), "a sparse LU factorisation")
             self._lu = _sparse_lu(A.tocsc())
         else:
             (getrf,) = la.get_lapack_funcs(("getrf",), (A,))

@@ -1,7 +1,8 @@
-"""Inexact solves with A − sE by algebraic multigrid, where an LU is too dear."""
+"""Inexact solves with A − sE by algebraic multigrid, where an LU is too expensive."""
 
 from __future__ import annotations
 
+import logging
 import math
 
 import numpy as np
@@ -14,12 +15,15 @@ from mateq._linalg.cg import ConjugateGradients
 from mateq._linalg.symmetry import is_symmetric
 from mateq._runtime import memory
 
+logger = logging.getLogger(__name__)
+
 #: The loosest and the tightest accuracy of a solve. Its error costs steps, but never accuracy.
 _LOOSE, _TIGHT = 1e-2, 1e-9
 #: A solve that misses a tighter accuracy, as rounding may make it, is still of use at this one.
 _USEFUL = 1e-4
-#: Where multigrid suits a matrix, a digit takes two iterations. At this many, the LU is better.
-_ITERATIONS = 8
+#: The iterations that a digit may take. Where multigrid suits a matrix it takes two. The limit
+#: grows with the cost of the LU, from the first of these to the second.
+_ITERATIONS = 8, 32
 #: The order of the coarsest matrix, which is solved with directly.
 _COARSEST = 50
 #: A hierarchy with this many times the entries of A has failed to coarsen it.
@@ -38,16 +42,19 @@ def applies(A: Matrix, E: Matrix) -> bool:
     return bool(sp.issparse(A) and (E is None or sp.issparse(E)))
 
 
-def is_cheaper_than_lu(A: Matrix, E: Matrix, columns: int = 1) -> bool:
-    """Whether multigrid is likely to beat the few factorisations that a rational space needs."""
+def gain(A: Matrix, E: Matrix, columns: int, lu: cost.LU) -> float:
+    """The cost of the few factorisations that a rational space needs, over that of multigrid."""
     if not applies(A, E):
-        return False
-    pattern = A if E is None or E.nnz <= A.nnz else E
-    return (2 if E is None else 3) * cost.factorization(pattern) > cost.multigrid(pattern, columns)
+        return 0.0
+    return (2 if E is None else 3) * lu.seconds / cost.multigrid(A, E, columns)
+
+
+def is_cheaper_than_lu(A: Matrix, E: Matrix, columns: int = 1) -> bool:
+    return applies(A, E) and gain(A, E, columns, cost.LU.estimate(A, E)) > 1
 
 
 class _Level:
-    """A and E on one pattern, so that a shift only combines their entries."""
+    """One level, with A and E on one pattern, so that a shift only combines their entries."""
 
     def __init__(self, A: Matrix, E: Matrix, P: Matrix, R: Matrix) -> None:
         both = _compact(A + 1j * E)
@@ -69,11 +76,17 @@ class Multigrid:
 
     It is Ruge and Stüben's, which copes with graded meshes and anisotropy and draws no random
     numbers. It takes A to be nearly zero on a constant vector. `constant` is another vector that
-    may play that part, as after a change of units.
+    may play that part, as after a diagonal scaling.
     """
 
-    def __init__(self, A: Matrix, E: Matrix, constant: Array | None = None) -> None:
-        """Raises NoConvergence, after a trial solve with A at most, if it does not suit A."""
+    def __init__(
+        self, A: Matrix, E: Matrix, constant: Array | None = None, gain: float = 1.0
+    ) -> None:
+        """Raises NoConvergence, after a trial solve with A at most, if it does not suit A.
+
+        `gain` is the factor by which multigrid is expected to beat the LU, as from `gain()`.
+        """
+        self._iterations = float(np.clip(_ITERATIONS[0] * gain / 2, *_ITERATIONS))
         n, diagonal = A.shape[0], A.diagonal()
         if not (diagonal.min() > 0 or diagonal.max() < 0):  # as in a wave equation
             raise NoConvergence("the diagonal has zeros or both signs")
@@ -91,11 +104,12 @@ class Multigrid:
         x = self(0j, _USEFUL)((b / self._rows)[:, None])[:, 0] / self._d
         if not norm(A @ x - b) <= _LOOSE * norm(b):  # CG's own measure needs a definite A
             raise NoConvergence("a trial solve is wrong")
+        logger.info("set up multigrid of order %d with %d levels", n, len(self._levels))
 
     def __call__(self, pole: complex, accuracy: float = _USEFUL) -> Map:
         cycle, accuracy = _Cycle(self._levels, pole), min(_LOOSE, max(_TIGHT, accuracy))
         solve = _cg if self._symmetric and not pole.imag else _gmres
-        steps = round(_ITERATIONS * (1 - math.log10(accuracy)))
+        steps = round(self._iterations * (1 - math.log10(accuracy)))
 
         def solver(B: Array) -> Array:
             columns = (self._rows * B.T).astype(cycle.matrix.dtype)

@@ -4,19 +4,21 @@ from __future__ import annotations
 
 import cmath
 import copy
+import logging
 from typing import Protocol
 
 import numpy as np
 import scipy.sparse as sp
 from scipy.linalg import LinAlgError
 
-from mateq._linalg import Map, Matrix, cg, norm
+from mateq._linalg import Array, Map, Matrix, cg, norm
 from mateq._linalg.factorization import Factorization, has_entries, nonsingular
 from mateq._linalg.symmetry import is_symmetric
 from mateq._linalg.terms import combination
 from mateq._runtime import threads
 from mateq.errors import SingularError
-from mateq.scaling import DiagonalScaling
+
+logger = logging.getLogger(__name__)
 
 INFINITY = complex("inf")
 SINGULAR_MASS = (
@@ -38,54 +40,66 @@ class ShiftedSolver(Protocol):
 
 
 class Factorizations:
-    """The shifted solver by LU. The pole ∞ stands for E, and is kept for good."""
+    """The shifted solver by LU. The pole ∞ stands for E, whose factorisation is never discarded."""
 
     def __init__(self, A: Matrix, E: Matrix) -> None:
         self.A, self.E = A, E
         #: In the order of their last use.
         self.kept: dict[complex, Factorization] = {}
-        self._elsewhere: dict[complex, tuple[threads.Elsewhere, list[Factorization]]] = {}
+        self._background: dict[complex, tuple[threads.OwnerThread, list[Factorization]]] = {}
         self._transposed = False
-        self._units: DiagonalScaling | None = None
+        self._scaling: tuple[Array, Array] | None = None
 
     def __call__(self, pole: complex, accuracy: float = 0.0) -> Map:
         if pole not in self.kept:
             self._make_room()
             self.kept[pole] = self._factorise(pole)
+            matrix = "the mass matrix" if pole == INFINITY else f"for the pole {label(pole)}"
+            logger.info("factorised %s: %d entries", matrix, self.kept[pole].entries)
         factors = self.kept[pole] = self.kept.pop(pole)
-        solve, units = factors.solve_transposed if self._transposed else factors.solve, self._units
-        if units is None:
-            return solve
-        return lambda R: solve(units.rows[:, None] * R) / units.states[:, None]
+        solve = factors.solve_transposed if self._transposed else factors.solve
+        return solve if self._scaling is None else scaled(solve, *self._scaling)
 
-    def view(self, transposed: bool, units: DiagonalScaling | None) -> Factorizations:
-        """The solver for A − sE or its transpose, in other units. It shares all factorisations."""
-        twin = copy.copy(self)
-        twin._transposed, twin._units = transposed, units
-        return twin
+    def view(self, transposed: bool, rows: Array, columns: Array) -> Factorizations:
+        """The solver for R⁻¹(A − sE)D or R⁻¹(A − sE)ᵀD, which shares all factorisations.
+
+        `rows` and `columns` are the diagonals of R and D.
+        """
+        view = copy.copy(self)
+        view._transposed, view._scaling = transposed, (rows, columns)
+        return view
 
     def prepare(self, pole: complex) -> None:
         """Begin to factorise for a finite pole on a spare core. Its first use waits for that."""
-        A, E, kept, box = self.A, self.E, self.kept, list[Factorization]()
+        A, E, kept, result = self.A, self.E, self.kept, list[Factorization]()
 
-        def make() -> None:
-            box.append(Factorization(shifted(A, E, pole)))
+        def create() -> None:
+            result.append(Factorization(shifted(A, E, pole)))
 
-        def unmake() -> None:
-            if box:
+        def release() -> None:
+            if result:
                 kept.pop(pole, None)
-                box.clear()
+                result.clear()
 
-        if sp.issparse(A) and threads.has_spare_core() and pole not in {*kept, *self._elsewhere}:
-            self._elsewhere[pole] = threads.Elsewhere(make, unmake), box
+        if sp.issparse(A) and threads.has_spare_core() and pole not in {*kept, *self._background}:
+            self._background[pole] = threads.OwnerThread(create, release), result
 
-    def forget(self) -> None:
+    def try_to_factorise(self, *poles: complex) -> None:
+        """Factorise for these poles now, up to the first that is an eigenvalue."""
+        try:
+            for pole in poles:
+                self(pole)
+        except LinAlgError as error:
+            logger.info("the pole %s is an eigenvalue: %s", label(pole), error)
+
+    def discard(self) -> None:
+        """Free the factorisations for all finite poles."""
         for pole in self.poles:
             self._drop(pole)
 
     def _drop(self, pole: complex) -> None:
-        if pole in self._elsewhere:
-            self._elsewhere.pop(pole)[0].close()
+        if pole in self._background:
+            self._background.pop(pole)[0].close()
         self.kept.pop(pole, None)
 
     @property
@@ -96,11 +110,11 @@ class Factorizations:
     def _factorise(self, pole: complex) -> Factorization:
         if pole == INFINITY:
             return mass_factorization(self.E)
-        if pole in self._elsewhere:
-            handle, box = self._elsewhere[pole]
-            handle.made.result()
-            if box:  # which a fork empties
-                return box[0]
+        if pole in self._background:
+            thread, result = self._background[pole]
+            thread.created.result()
+            if result:  # which a fork empties
+                return result[0]
         return Factorization(shifted(self.A, self.E, pole))
 
     def _make_room(self) -> None:
@@ -111,12 +125,23 @@ class Factorizations:
             self._drop(idle.pop(0))
 
 
+def scaled(solve: Map, rows: Array, columns: Array) -> Map:
+    """The solve with R⁻¹MD, given that with M and the diagonals of R and D."""
+    return lambda B: solve(rows[:, None] * B) / columns[:, None]
+
+
+def label(pole: complex) -> str:
+    """A pole as the log shows it."""
+    return f"{pole if pole.imag else pole.real:.3g}"
+
+
 def shifted(A: Matrix, E: Matrix, pole: complex) -> Matrix:
     """A − pole·E, sparse if both are, and real if the pole is."""
     return combination(1, A, -(pole if pole.imag else pole.real), E)
 
 
 def mass_factorization(E: Matrix) -> Factorization:
+    """The factorisation of E. Raises SingularError if E is singular to working precision."""
     try:
         return nonsingular(E)
     except LinAlgError:

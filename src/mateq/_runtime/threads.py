@@ -19,14 +19,14 @@ Item = TypeVar("Item")
 Output = TypeVar("Output")
 
 #: The multiplications that make it worth waking a thread.
-_WORTH = 1e7
+_MIN_WORK = 1e7
 #: Thread counts belong to the process, so only one of its threads at a time may change them.
-_turn = threading.RLock()
+_lock = threading.RLock()
 #: The pools that are held back, and the threads that each had.
-_usual: list[tuple[Any, int]] = []
+_limited_pools: list[tuple[Any, int]] = []
 #: Our own threads, by their number. They sleep between calls, as starting one costs ten wakings.
-_helpers: dict[int, ThreadPoolExecutor] = {}
-_open: weakref.WeakSet[Elsewhere] = weakref.WeakSet()
+_workers: dict[int, ThreadPoolExecutor] = {}
+_open: weakref.WeakSet[OwnerThread] = weakref.WeakSet()
 
 
 @cache
@@ -35,7 +35,7 @@ def _pools() -> list[Any]:
 
 
 @cache
-def _second_pools() -> list[Any]:
+def _scipy_pools() -> list[Any]:
     """The BLAS that a SciPy wheel brings, if NumPy has another."""
     own = [p for p in _pools() if {"scipy.libs", "scipy"} & set(Path(p.filepath).parts[-3:-1])]
     return own if len(own) < len(_pools()) else []
@@ -43,8 +43,8 @@ def _second_pools() -> list[Any]:
 
 @contextmanager
 def _set_to(counts: Sequence[tuple[Any, int]]) -> Iterator[list[tuple[Any, int]] | None]:
-    """Yields the former counts, or None, with nothing changed, if it is another thread's turn."""
-    if not _turn.acquire(blocking=False):
+    """Yields the former counts, or None, with nothing changed, if another thread holds the lock."""
+    if not _lock.acquire(blocking=False):
         yield None
         return
     former = [(pool, pool.num_threads) for pool, _ in counts]
@@ -55,7 +55,7 @@ def _set_to(counts: Sequence[tuple[Any, int]]) -> Iterator[list[tuple[Any, int]]
     finally:
         for pool, count in former:
             pool.set_num_threads(count)
-        _turn.release()
+        _lock.release()
 
 
 @contextmanager
@@ -66,33 +66,35 @@ def limited(serial: bool) -> Iterator[None]:
     twice as long on two cores as on one. Short calls gain nothing from threads, and on a busy
     machine each of them waits for a core.
     """
-    with _set_to([(pool, 1) for pool in (_pools() if serial else _second_pools())]) as former:
-        outermost = former is not None and not _usual
+    with _set_to([(pool, 1) for pool in (_pools() if serial else _scipy_pools())]) as former:
+        outermost = former is not None and not _limited_pools
         if outermost:
-            _usual.extend(former or [])
+            _limited_pools.extend(former or [])
         try:
             yield
         finally:
             if outermost:
-                _usual.clear()
+                _limited_pools.clear()
 
 
 @contextmanager
 def unlimited() -> Iterator[None]:
     """Lift the limits for one long call."""
-    with _set_to(list(_usual)):
+    with _set_to(list(_limited_pools)):
         yield
 
 
 def _allowed() -> int:
     """The threads that BLAS has when it is not held back."""
-    return max([1, *(pool.num_threads for pool in _pools()), *(count for _, count in _usual)])
+    return max(
+        [1, *(pool.num_threads for pool in _pools()), *(count for _, count in _limited_pools)]
+    )
 
 
 def shares(length: int, operations: float) -> list[slice]:
     """Split an axis of a dense product among our threads, if BLAS is held back and that pays."""
-    held = operations > _WORTH and all(pool.num_threads == 1 for pool in _pools())
-    parts = min(_allowed(), length, 1 + int(operations / _WORTH)) if held else 1
+    held = operations > _MIN_WORK and all(pool.num_threads == 1 for pool in _pools())
+    parts = min(_allowed(), length, 1 + int(operations / _MIN_WORK)) if held else 1
     return [slice(length * i // parts, length * (i + 1) // parts) for i in range(parts)]
 
 
@@ -115,19 +117,19 @@ def parallel_map(work: Callable[[Item], Output], items: Sequence[Item]) -> list[
     """[work(item) for item in items], on as many threads as BLAS is allowed.
 
     This is for work that releases the GIL but uses one core. The caller takes each item that no
-    helper has begun, so it never waits for a helper that a busy machine has yet to wake.
+    worker has begun, so it never waits for a worker that a busy machine has yet to wake.
     """
     if len(items) > 1 and (count := _allowed() - 1):
         with _set_to([(pool, 1) for pool in _pools()]) as former:
             if former is not None:
-                if count not in _helpers:
-                    _helpers[count] = ThreadPoolExecutor(count, "mateq")
-                return _shared(_helpers[count], work, items)
+                if count not in _workers:
+                    _workers[count] = ThreadPoolExecutor(count, "mateq")
+                return _shared(_workers[count], work, items)
     return [work(item) for item in items]
 
 
-def _shared(helpers: Executor, work: Callable[[Any], Output], items: Sequence[Any]) -> list[Output]:
-    futures = {i: helpers.submit(work, items[i]) for i in range(1, len(items))}
+def _shared(workers: Executor, work: Callable[[Any], Output], items: Sequence[Any]) -> list[Output]:
+    futures = {i: workers.submit(work, items[i]) for i in range(1, len(items))}
     try:
         own = {i: work(item) for i, item in enumerate(items) if not i or futures[i].cancel()}
         return [own[i] if i in own else futures[i].result() for i in range(len(items))]
@@ -135,31 +137,33 @@ def _shared(helpers: Executor, work: Callable[[Any], Output], items: Sequence[An
         wait([future for future in futures.values() if not future.cancel()])
 
 
-class Elsewhere:
-    """A thread that runs `make` now, and `unmake` once this handle is closed or gone.
+class OwnerThread:
+    """A thread that runs `create` now, and `release` once this handle is closed or gone.
 
     SciPy records SuperLU's memory by thread, and never frees it from another one. If Python
     discards a thread that still has such memory, at exit or in a fork, SciPy raises a stray
     TypeError. So all handles are closed before either. Neither function may refer to the handle.
     """
 
-    def __init__(self, make: Callable[[], object], unmake: Callable[[], object]) -> None:
-        self.made: Future[object] = Future()
+    def __init__(self, create: Callable[[], object], release: Callable[[], object]) -> None:
+        self.created: Future[object] = Future()
         closing = threading.Event()
-        thread = threading.Thread(target=_own, args=(make, unmake, self.made, closing), daemon=True)
+        thread = threading.Thread(
+            target=_own, args=(create, release, self.created, closing), daemon=True
+        )
         thread.start()
-        # The finalizer keeps `unmake`, so that nothing else it refers to dies on that thread.
-        self.close = weakref.finalize(self, _close, thread, closing, unmake)
+        # The finalizer keeps `release`, so that nothing else it refers to dies on that thread.
+        self.close = weakref.finalize(self, _close, thread, closing, release)
         _open.add(self)
 
 
-def _own(make: Any, unmake: Any, made: Future[object], closing: threading.Event) -> None:
+def _own(create: Any, release: Any, created: Future[object], closing: threading.Event) -> None:
     try:
-        made.set_result(make())
+        created.set_result(create())
     except BaseException as error:
-        made.set_exception(error)
+        created.set_exception(error)
     closing.wait()
-    unmake()
+    release()
 
 
 def _close(thread: threading.Thread, closing: threading.Event, _: object) -> None:
@@ -176,9 +180,9 @@ def _before_fork() -> None:
     """A child inherits no threads, so ours end first. They start again when they are needed."""
     for handle in list(_open):
         handle.close()
-    with _set_to([]) as turn:  # else another thread is using them, and the child never gets a turn
-        while turn is not None and _helpers:
-            _helpers.popitem()[1].shutdown()
+    with _set_to([]) as former:  # else another thread is using them, and the child stays locked out
+        while former is not None and _workers:
+            _workers.popitem()[1].shutdown()
 
 
 if hasattr(os, "register_at_fork"):

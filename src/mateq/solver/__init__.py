@@ -14,7 +14,7 @@ from mateq.solver import loop, routes
 from mateq.solver.history import History
 from mateq.solver.request import Request
 
-#: `iterate` works in the units of the user, and squares quantities of the size of F.
+#: `iterate` does not scale the equation, and squares quantities of the size of F.
 _RANGE = 1e135
 
 
@@ -83,7 +83,7 @@ def iterate(
     request = Request.of(eq, method, space, backend, preconditioner, shifted_solver)
     if eq.rhs_norm and not 1 / _RANGE < eq.rhs_norm < _RANGE:
         raise InputError("eq: an F this far from 1 overflows or underflows; rescale, or use solve")
-    *_, (bases, _) = spaces.candidates(space, eq, request.settings)
+    bases = spaces.create(space, eq, request.settings)
     return loop.iterates(
         bases, request.method(bases, request.paper), every, History(request.method)
     )

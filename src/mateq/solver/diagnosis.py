@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import contextlib
+import logging
 from collections.abc import Iterator
 
 import numpy as np
@@ -14,20 +14,25 @@ from mateq.reduced.galerkin import DENSE_UNKNOWNS
 from mateq.reduced.problem import Problem
 from mateq.spaces.base import Space
 
+logger = logging.getLogger(__name__)
+
 #: A relative distance from singularity below this is taken for zero.
 _SINGULAR = 256 * EPS
 
 
 def is_singular(space: Space, Y: Array) -> bool:
     """Whether the space holds a matrix Z ≠ 0 with S(Z) = 0 to working precision."""
-    with contextlib.suppress(LinAlgError), np.errstate(all="ignore"):
-        for Z in _suspects(space, Y):
-            if Z.any() and _annihilates(space, Z / np.abs(Z).max()):
-                return not _is_only_graded(space)
+    try:
+        with np.errstate(all="ignore"):
+            for Z in _null_vector_candidates(space, Y):
+                if Z.any() and _annihilates(space, Z / np.abs(Z).max()):
+                    return not _is_only_graded(space)
+    except LinAlgError as error:
+        logger.debug("step %d: the search for a null vector has failed: %s", space.step, error)
     return False
 
 
-def _suspects(space: Space, Y: Array) -> Iterator[Array]:
+def _null_vector_candidates(space: Space, Y: Array) -> Iterator[Array]:
     square = space.square
     if square.preconditioner is not None:
         yield _inverse_iteration(square) if Y.size <= DENSE_UNKNOWNS else Y
@@ -63,11 +68,15 @@ def _is_only_graded(space: Space) -> bool:
     sums, tiny = np.abs(lam[:, None] + mu), _SINGULAR * (np.abs(lam).max() + np.abs(mu).max())
     if np.any((sums <= tiny) & (np.abs(lam[:, None]) > 1e3 * tiny)):
         return False
-    for M in (terms.left[0], terms.right[1]):
-        with contextlib.suppress(LinAlgError):
-            if has_entries(M) and nonsingular(M):
-                return True
-    return False
+    return any(has_entries(M) and _is_nonsingular(M) for M in (terms.left[0], terms.right[1]))
+
+
+def _is_nonsingular(M: Matrix) -> bool:
+    try:
+        nonsingular(M)
+    except LinAlgError:
+        return False
+    return True
 
 
 def rounding_level(space: Space, Y: Array) -> float:

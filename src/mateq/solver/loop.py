@@ -8,7 +8,7 @@ from dataclasses import replace
 from mateq._runtime import threads
 from mateq.reduced.method import Method
 from mateq.solution import Solution
-from mateq.solver import cut
+from mateq.solver import truncation
 from mateq.solver.history import History
 from mateq.solver.stopping import Reason, StoppingRule
 from mateq.solver.verifier import Verifier
@@ -24,17 +24,17 @@ def project(space: Space, method: Method, rule: StoppingRule, verifier: Verifier
                 return Reason.NO_FIRST_STEP
             Y = method.draft()
             rule.observe(Y)
-            if rule.is_worth_a_try():
-                attempt = cut.attempt(space, method.finish(Y), rule.target, verifier)
+            if rule.should_verify():
+                residuals = truncation.offer(space, method.finish(Y), rule.target, verifier)
                 if verifier.is_satisfied:
                     return None
-                rule.learn(attempt)
+                rule.tighten_target(residuals)
             if reason := rule.reason_to_stop():
                 return reason
 
 
 def iterates(space: Space, method: Method, every: int, history: History) -> Iterator[Solution]:
-    """The same loop with no stopping rule: V, Y and W after every few steps."""
+    """Yield V, Y and W after every few steps, with no stopping rule."""
     history.space, scale = space.name, space.equation.rhs_norm
     while True:
         with threads.limited(space.prefers_one_thread()):

@@ -15,7 +15,7 @@ from mateq.equations import Equation, Stein, require_equation
 from mateq.errors import InputError
 from mateq.reduced.method import Method
 from mateq.scaling import NEGLIGIBLE_RATIO
-from mateq.solver import own_solver
+from mateq.solver import user_solver
 from mateq.solver.scaling import Scaling, is_self_adjoint
 from mateq.spaces.base import Settings
 
@@ -48,7 +48,7 @@ class Request:
             require_regular(equation.E)
         settings = Settings(
             preconditioner=_terms(preconditioner, equation),
-            solvers=own_solver.of(shifted_solver, equation, space),
+            solvers=user_solver.of(shifted_solver, equation, space),
         )
         return cls(equation, kind, space, settings, backend is not None)
 
@@ -60,8 +60,8 @@ class Request:
 
     def scaling(self) -> Scaling:
         scaling = Scaling.of(self.equation)
-        # A certificate is tight only in the user's units. They stay if the model is symmetric and
-        # they differ no more than the entries of a random B would.
+        # A certificate is tight only for the unscaled equation. So a symmetric model stays as it is
+        # unless its states differ more than the entries of a random B would.
         if self.method.sign and scaling.units and is_self_adjoint(self.equation):
             states = scaling.units[0].states
             if states.max() < NEGLIGIBLE_RATIO * len(states) * states.min():
@@ -69,7 +69,7 @@ class Request:
         return scaling
 
     def settings_for(self, scaling: Scaling) -> Settings:
-        """The settings in the units of the scaled equation."""
+        """The settings for the scaled equation."""
         settings, terms = self.settings, self.settings.preconditioner
         if scaling.units is None:
             return settings
@@ -77,8 +77,8 @@ class Request:
         if terms is not None:
             terms = Terms([*map(left.matrix, terms.left)], [*map(right.matrix, terms.right)])
         own = (
-            own_solver.scaled(settings.solvers[0], left),
-            own_solver.scaled(settings.solvers[1], right),
+            user_solver.scaled(settings.solvers[0], left),
+            user_solver.scaled(settings.solvers[1], right),
         )
         return replace(
             settings,

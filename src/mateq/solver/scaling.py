@@ -1,4 +1,4 @@
-"""The equation in units that make its states alike, and the way back to the user's."""
+"""The diagonally scaled equation that the solvers work on, and the way back to the user's."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from mateq.equations import Equation, Stein
 from mateq.scaling import DiagonalScaling, balance, from_solution, is_graded, is_pairwise_dominant
 from mateq.spaces.multiterm import has_symmetric_solution
 
-#: Unless the matrices are symmetric, balancing only guesses at the units. A scaled equation
+#: Unless the matrices are symmetric, balancing only estimates the scaling. A scaled equation
 #: is therefore solved this much more accurately, which covers a guess that is off by 100.
 _MARGIN = 1e-4
 #: Entries of F beyond this, or below its inverse, put the squares that solvers form out of range.
@@ -32,7 +32,7 @@ Factors = tuple[Array, Array, Array]
 class Scaling:
     #: The equation that the solvers work on.
     equation: Equation
-    #: Those of the two sides, or None if that equation is the user's.
+    #: The scalings of the two sides, or None if that equation is the user's.
     units: tuple[DiagonalScaling, DiagonalScaling] | None = None
     #: The share of `tol` that its residual should reach.
     margin: float = 1.0
@@ -40,7 +40,7 @@ class Scaling:
     @classmethod
     def of(cls, equation: Equation, balanced: bool = True) -> Scaling:
         """Without `balanced`, only an F that is out of range is scaled."""
-        found = _units(equation) if balanced and equation.rhs_norm else [None, None]
+        found = _balance(equation) if balanced and equation.rhs_norm else [None, None]
         if not any(found) and _in_range(equation.F1) and _in_range(equation.F2):
             return cls(equation)
         return cls._by(equation, found)
@@ -51,10 +51,17 @@ class Scaling:
         guessed = (left.is_significant or right.is_significant) and not is_self_adjoint(equation)
         return cls(equation.scaled(left, right), (left, right), _MARGIN if guessed else 1.0)
 
-    def revised(self, equation: Equation, X: Factors, tol: float) -> Scaling | None:
-        """Better units for the user's equation, if its solution X to that tolerance shows any.
+    def __str__(self) -> str:
+        if self.units is None:
+            return "the equation is not scaled"
+        spread = max(np.abs(d.states).max() / np.abs(d.states).min() for d in self.units)
+        aim = f", and the run aims {1 / self.margin:.3g} times below tol" if self.margin < 1 else ""
+        return f"the states are scaled by factors that span {spread:.3g}{aim}"
 
-        The matrices cannot tell units that drift across a mesh from convection, but X can.
+    def revised(self, equation: Equation, X: Factors, tol: float) -> Scaling | None:
+        """A better scaling of the user's equation, if X, solved to that tolerance, shows one.
+
+        In the matrices, a scaling that varies smoothly across a mesh looks like convection.
         """
         blocks, terms = (self.equation.F1, self.equation.F2), equation.terms
         if not (any(map(is_graded, blocks)) and all(map(has_entries, [*terms.left, *terms.right]))):
@@ -93,19 +100,19 @@ def is_self_adjoint(equation: Equation) -> bool:
     return all(map(is_symmetric, [*equation.terms.left, *equation.terms.right]))
 
 
-def _units(equation: Equation) -> list[DiagonalScaling | None]:
+def _balance(equation: Equation) -> list[DiagonalScaling | None]:
     terms = equation.terms
     if equation.is_multiterm:
-        left = _multiterm_units(list(terms.left), equation.F1)
+        left = _balance_multiterm(list(terms.left), equation.F1)
         if left is not None and has_symmetric_solution(equation):
             return [left, left]
-        return [left, _multiterm_units(list(terms.right), equation.F2)]
+        return [left, _balance_multiterm(list(terms.right), equation.F2)]
     mass = equation.E if isinstance(equation, Stein) else terms.left[1]
     left = balance(terms.left[:1], mass, equation.F1)
     return [left, left if equation.symmetric else balance(terms.right[1:], None, equation.F2)]
 
 
-def _multiterm_units(matrices: list[Matrix], F: Array) -> DiagonalScaling | None:
+def _balance_multiterm(matrices: list[Matrix], F: Array) -> DiagonalScaling | None:
     """The matrix that is most like an identity plays the part of the mass matrix."""
     if len(matrices) < 2 or not all(map(has_entries, matrices)):
         return None
@@ -127,8 +134,8 @@ def _in_range(F: Array) -> bool:
     return not F.any() or 1 / RANGE < np.abs(F).max() < RANGE
 
 
-def _normalised(units: DiagonalScaling | None, F: Array) -> DiagonalScaling:
-    """The same units up to a power of two, with which the entries of F come to about 1."""
-    units = units or DiagonalScaling.identity(len(F))
-    size = 2.0 ** round(math.log2(np.abs(units.block(F)).max() or 1.0))
-    return units.times(size)
+def _normalised(scaling: DiagonalScaling | None, F: Array) -> DiagonalScaling:
+    """The scaling times the power of two with which the entries of F come to about 1."""
+    scaling = scaling or DiagonalScaling.identity(len(F))
+    size = 2.0 ** round(math.log2(np.abs(scaling.block(F)).max() or 1.0))
+    return scaling.times(size)

@@ -1,7 +1,8 @@
-"""Every solution that `solve` hands out has passed through here, in the user's coordinates."""
+"""Every solution that `solve` hands out has passed through here, as one of the user's equation."""
 
 from __future__ import annotations
 
+import logging
 import math
 from dataclasses import replace
 
@@ -15,9 +16,11 @@ from mateq.solution import Solution
 from mateq.solver.history import History
 from mateq.solver.scaling import Scaling
 
+logger = logging.getLogger(__name__)
+
 #: X is indefinite beyond doubt if its eigenvalues of the rarer sign exceed both this share of the
 #: others and this multiple of the residual. Otherwise they may be errors.
-_SHARE, _MULTIPLE = 1e-6, 1e3
+_INDEFINITE_SHARE, _INDEFINITE_MULTIPLE = 1e-6, 1e3
 
 
 class Verifier:
@@ -26,23 +29,26 @@ class Verifier:
     def __init__(self, equation: Equation, scaling: Scaling, tol: float, history: History) -> None:
         self.equation, self.scaling, self.tol, self.history = equation, scaling, tol, history
         self.best = history.zero(equation)
-        #: The residual of the best solution in the solvers' units, where it tells its accuracy.
-        self.error = self.best.residual
-        self._rank = self._rank_of(self.best, self.error)
+        #: The residual of the best solution in the scaled equation, where it tells its accuracy.
+        self.scaled_residual = self.best.residual
+        self._key = self._sort_key(self.best, self.scaled_residual)
 
     @property
     def is_satisfied(self) -> bool:
-        """Whether X meets tol in both units, and its factor too, if it has one."""
+        """Whether X meets tol in both equations, and its factor too, if it has one."""
         best = self.best
-        return max(best.residual, self.error) <= self.tol and best.factor_residual is None
+        return max(best.residual, self.scaled_residual) <= self.tol and best.factor_residual is None
 
-    def revise_units(self) -> bool:
-        """Judge the best solution in the units that it shows itself. Return whether any differ."""
+    def rescale(self) -> bool:
+        """Change to the scaling that the best solution suggests, and return whether it differs."""
         X = self.best.left, self.best.core, self.best.right
         if (scaling := self.scaling.revised(self.equation, X, self.tol)) is None:
             return False
-        self.scaling, self.error = scaling, scaling.equation.residual(*scaling.reduce(*X))
-        self._rank = self._rank_of(self.best, self.error)
+        self.scaling, self.scaled_residual = scaling, scaling.equation.residual(*scaling.reduce(*X))
+        self._key = self._sort_key(self.best, self.scaled_residual)
+        logger.info(
+            "after a look at X, %s; its residual is then %.2e", scaling, self.scaled_residual
+        )
         return True
 
     def offer(
@@ -75,8 +81,9 @@ class Verifier:
             solution = self._with_factor(solution, error, definite)
         if bound is not None:
             solution = replace(solution, lower_bound=min(bound, solution.residual))
-        if (rank := self._rank_of(solution, error)) < self._rank:
-            self.best, self.error, self._rank = solution, error, rank
+        logger.debug("verified rank %d: residual %.2e", solution.rank, solution.residual)
+        if (key := self._sort_key(solution, error)) < self._key:
+            self.best, self.scaled_residual, self._key = solution, error, key
         return solution.factor_residual or solution.residual
 
     def _measured(self, left: Array, core: Array, right: Array) -> Solution:
@@ -89,7 +96,9 @@ class Verifier:
         left, core = most_definite(solution.left, solution.core)
         sign, other = signature(core)
         is_factored = not other and np.count_nonzero(core) == np.count_nonzero(core.diagonal())
-        if is_factored or not (definite or other <= max(_SHARE, _MULTIPLE * error)):
+        if is_factored or not (
+            definite or other <= max(_INDEFINITE_SHARE, _INDEFINITE_MULTIPLE * error)
+        ):
             return solution
         Z = left @ positive_factor(sign * core)
         factored = self._measured(Z, sign * np.eye(Z.shape[1]), Z)
@@ -97,7 +106,7 @@ class Verifier:
             return factored if core is solution.core else solution  # whose other sign is no error
         return replace(solution, factor_residual=factored.residual)
 
-    def _rank_of(self, solution: Solution, error: float) -> tuple[float, ...]:
+    def _sort_key(self, solution: Solution, error: float) -> tuple[float, ...]:
         """Lower is better. A residual that meets tol comes first, then accuracy."""
         if solution.residual > self.tol:
             return 1, error, solution.residual

@@ -2,23 +2,18 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterator
-from dataclasses import replace
-
-import numpy as np
-
-from mateq._linalg import Matrix, checks, cost, multigrid
+from mateq._linalg import checks
 from mateq._linalg.factorization import has_entries
+from mateq._linalg.shifted import INFINITY
 from mateq.equations import Equation
 from mateq.errors import InputError
-from mateq.spaces import solvers
+from mateq.spaces.auto import Auto
 from mateq.spaces.base import Settings, Space
 from mateq.spaces.inexact import Inexact
-from mateq.spaces.krylov import Extended, Polynomial
+from mateq.spaces.krylov import Extended, Polynomial, product_pole
 from mateq.spaces.multirb import MultiRB
 from mateq.spaces.multiterm import MultitermPolynomial
-from mateq.spaces.rational import Auto, Rational
+from mateq.spaces.rational import Rational
 from mateq.spaces.residual import Residual
 
 TWO_TERM: dict[str, type[Space]] = {
@@ -34,9 +29,6 @@ MULTITERM: dict[str, type[Space]] = {
     "multirb": MultiRB,
     "residual": Residual,
 }
-#: The share of multigrid's price that products may spend first. They are not tried where the
-#: diagonal varies by more than the second factor, as the condition number grows with it.
-_PRODUCTS, _CONTRAST = 0.75, 10.0
 
 
 def check(name: str, equation: Equation) -> None:
@@ -50,36 +42,23 @@ def check(name: str, equation: Equation) -> None:
             f"space={name!r} needs matrices to factorise, and a LinearOperator has no entries; "
             "use space='polynomial', or pass a shifted_solver"
         )
-    if kind is Polynomial and not has_entries(terms.left[1]):
+    if kind is Polynomial and not _can_multiply(equation):
         raise InputError(
             "space='polynomial' has to factorise E (for a Stein equation, A + E), and a "
             "LinearOperator has no entries; use space='auto', best with a shifted_solver"
         )
 
 
-def candidates(name: str, equation: Equation, settings: Settings) -> Iterator[tuple[Space, float]]:
-    """The spaces to try in turn, each with the price at which it should make way for the next."""
+def create(name: str, equation: Equation, settings: Settings) -> Space:
+    """The empty space of that name. For a LinearOperator, "auto" stands for a named space."""
     kind = (MULTITERM if equation.is_multiterm else TWO_TERM)[name]
-    if kind is not Auto:
-        yield kind(equation, settings), math.inf
-        return
-    (A, E), (_, B) = equation.terms.left, equation.terms.right
-    pencils = [(A, E)] if equation.symmetric else [(A, E), (B, None)]
-    if any(settings.solvers) or not all(map(has_entries, (A, B, E))):
-        kind = Inexact if any(settings.solvers) or not has_entries(E) else Polynomial
-    elif any(
-        dear := [multigrid.is_cheaper_than_lu(*pencil, equation.F1.shape[1]) for pencil in pencils]
-    ):
-        # Products alone are quickest on a well conditioned matrix, so they get the first turn.
-        if E is None and all(_is_even(M) for M, _ in pencils):
-            prices = (cost.multigrid(M, equation.F1.shape[1]) for M, _ in pencils)
-            yield Polynomial(equation, settings), _PRODUCTS * sum(prices)
-        fast = [solvers.tried(*pencils[i], settings, i) if d else None for i, d in enumerate(dear)]
-        if any(fast):
-            kind, settings = Inexact, replace(settings, multigrid=tuple(fast))
-    yield kind(equation, settings), math.inf
+    if kind is Auto and (any(settings.solvers) or not _can_multiply(equation)):
+        kind = Inexact
+    elif kind is Auto and not all(map(has_entries, [*equation.terms.left, *equation.terms.right])):
+        kind = Polynomial
+    return kind(equation, settings)
 
 
-def _is_even(A: Matrix) -> bool:
-    diagonal = np.abs(A.diagonal())
-    return bool(diagonal.max() <= _CONTRAST * diagonal.min())
+def _can_multiply(equation: Equation) -> bool:
+    """Whether the solve with the mass matrix that a polynomial step needs is possible."""
+    return product_pole(equation) != INFINITY or has_entries(equation.terms.left[1])

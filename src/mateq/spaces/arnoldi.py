@@ -1,20 +1,25 @@
-"""The block rational Arnoldi process, of which the polynomial and extended ones are cases."""
+"""The block rational Arnoldi process, of which the polynomial and extended ones are cases.
+
+Rational Krylov spaces are due to Ruhe (Linear Algebra Appl. 58, 1984). The form of the relations
+below is our own: with it the residual of a matrix equation needs no solve with E.
+"""
 
 from __future__ import annotations
 
-import cmath
+import logging
 import math
-from contextlib import suppress
 
 import numpy as np
 from scipy.linalg import LinAlgError
 
 from mateq._linalg import Array, Matrix, norm, padded, real_columns, times
 from mateq._linalg.basis import DEFLATION, Basis
-from mateq._linalg.shifted import INFINITY, ShiftedSolver, shifted
+from mateq._linalg.shifted import INFINITY, ShiftedSolver, label, shifted
+
+logger = logging.getLogger(__name__)
 
 #: A solve is repeated if its vectors would spoil the relations by more than this many ε.
-_DRIFT = 1000.0
+_MAX_ERROR = 1000.0
 
 
 class Arnoldi:
@@ -30,10 +35,20 @@ class Arnoldi:
     """
 
     def __init__(
-        self, A: Matrix, E: Matrix, F: Array, solver: ShiftedSolver, limit: float = math.inf
+        self,
+        A: Matrix,
+        E: Matrix,
+        F: Array,
+        solver: ShiftedSolver,
+        limit: float = math.inf,
+        product_pole: complex = INFINITY,
     ) -> None:
-        """The relations hold only if the solver is exact. For the pole ∞ it must solve with E."""
+        """The relations hold only if the solver is exact. For the pole ∞ it must solve with E.
+
+        `product_pole` is the pole of a polynomial step, which stands in for a pole that fails.
+        """
         self.A, self.E, self.solver, self.limit = A, E, solver, limit
+        self.product_pole = product_pole
         self.poles: list[complex] = []
         self.dim = 0
         self._U = Basis(len(F))
@@ -42,13 +57,17 @@ class Arnoldi:
         self.H = self.K = np.zeros((self._U.dim, 0))
         self._VtU = np.zeros((0, self._U.dim))
         self._random = np.random.default_rng(0)
-        self._drift = np.zeros((3, 0))
+        self._errors = np.zeros((3, 0))
         if E is not None:
-            self.solver(INFINITY)  # which refuses a singular E
+            self.solver(product_pole)  # which refuses a singular E
 
     @property
     def V(self) -> Array:
         return self._V.columns(0, self.dim)
+
+    @property
+    def U(self) -> Array:
+        return self._U.columns()
 
     @property
     def width(self) -> int:
@@ -76,11 +95,16 @@ class Arnoldi:
         if self.dim + 2 * self.width > self.limit:
             pole = complex(pole.real)
         before = self.dim
-        if cmath.isfinite(pole):
-            with suppress(LinAlgError, FloatingPointError):  # the pole is an eigenvalue
+        if pole != self.product_pole:
+            cause = "it is a Ritz value"
+            try:
                 self._add(pole)
-        if self.dim == before:  # that, or the pole is a Ritz value and adds nothing
-            self._add(pole := INFINITY)
+            except (LinAlgError, FloatingPointError) as error:
+                cause = f"it is an eigenvalue: {error}"
+            if self.dim == before:
+                logger.info("the pole %s adds nothing (%s); taking a product", label(pole), cause)
+        if self.dim == before:
+            self._add(pole := self.product_pole)
         self.poles.append(pole)
         return self.dim > before
 
@@ -88,7 +112,7 @@ class Arnoldi:
         """Put W = (A − sE)⁻¹Q into the basis that holds V, and return its coordinates there."""
         solve, k, size = self.solver(pole), self.dim, self._V.dim
         C = self._V.extend(real_columns(solve(self._U.columns(k))))
-        if norm(self._drift_of(C)) <= _DRIFT:
+        if norm(self._relation_errors(C)) <= _MAX_ERROR:
             return C
         # A new vector is (W − V C)/σ, so it inherits the errors of the relations times C/σ. Left
         # alone they grow exponentially. The cure is a right-hand side for which C is zero.
@@ -103,24 +127,24 @@ class Arnoldi:
             real_columns(solve(B[:, :rank] + 1j * B[:, rank:] if pole.imag else B))
         )
 
-    def _drift_of(self, C: Array) -> Array:
+    def _relation_errors(self, C: Array) -> Array:
         """A random model of the relations' errors, in units of ε, for the columns that C brings."""
         lengths = np.linalg.norm(C, axis=0)
         C = C / np.where(lengths > 0, lengths, 1.0)
         _, sigma, Vt = np.linalg.svd(C[self.dim :], full_matrices=False)
         keep = sigma > DEFLATION
-        fresh = self._random.standard_normal((len(self._drift), C.shape[1]))
-        return np.asarray((fresh - self._drift @ C[: self.dim]) @ Vt[keep].T / sigma[keep])
+        fresh = self._random.standard_normal((len(self._errors), C.shape[1]))
+        return np.asarray((fresh - self._errors @ C[: self.dim]) @ Vt[keep].T / sigma[keep])
 
     def _add(self, pole: complex) -> None:
         k, finite = self.dim, pole != INFINITY
         if self.E is None and not finite:
-            drift = np.zeros((len(self._drift), self.width))
+            errors = np.zeros((len(self._errors), self.width))
         else:
             C = self._solve(pole)
-            drift = self._drift_of(C)
+            errors = self._relation_errors(C)
         if self.E is None:
-            added = self._turn_tail(C) if finite else self.width
+            added = self._rotate_tail(C) if finite else self.width
             new = self._U.columns(k, k + added)
             K_new = np.eye(self._U.dim, added, -k)
         else:
@@ -130,8 +154,8 @@ class Arnoldi:
             # (A − sE) W lies in U already, so one of A W and E W brings all that is new.
             K_new = self._coordinates(times(self.E, new), extend=finite)
         H_new = self._coordinates(times(self.A, new), extend=not finite)
-        drift = np.hstack([self._drift, drift[:, : new.shape[1]]])
-        self._drift = padded(drift, len(drift), k + new.shape[1])
+        errors = np.hstack([self._errors, errors[:, : new.shape[1]]])
+        self._errors = padded(errors, len(errors), k + new.shape[1])
         rows = self._U.dim
         self.H, self.K = (
             np.hstack([padded(old, rows, k), padded(columns, rows, new.shape[1])])
@@ -139,13 +163,13 @@ class Arnoldi:
         )
         self.beta = padded(self.beta, rows, self.beta.shape[1])
         if self.E is not None:
-            self._separate_mass(new)
+            self._restore_zero_rows(new)
         self.dim = k + new.shape[1]
 
     def _coordinates(self, W: Array, extend: bool) -> Array:
         return self._U.extend(W) if extend else self._U.coordinates(W)
 
-    def _turn_tail(self, W: Array) -> int:
+    def _rotate_tail(self, W: Array) -> int:
         """Rotate U beyond U₁ so that the part of U W outside U₁ comes first. Return its rank."""
         k = self.dim
         lengths = np.linalg.norm(W, axis=0)
@@ -157,14 +181,14 @@ class Arnoldi:
         )
         return int(np.count_nonzero(sigma > DEFLATION))
 
-    def _separate_mass(self, new: Array) -> None:
+    def _restore_zero_rows(self, new: Array) -> None:
         """Restore the zero rows of K after V gained the columns `new`, and update Vᵀ U."""
         k, dim = self.dim, self._V.dim
         while self._U.dim < dim:
             # Rounding hid a direction of E V. Any other will do, as K gives it no weight.
             self._U.extend(np.random.default_rng(dim).standard_normal((self._U.n, 1)))
             self.K = padded(self.K, self._U.dim, dim)
-        self._turn_tail(self.K[:, k:])
+        self._rotate_tail(self.K[:, k:])
         self.K[dim:] = 0
         VtU = padded(self._VtU[:, :k], dim, self._U.dim)
         VtU[k:] = self._U.coordinates(new).T

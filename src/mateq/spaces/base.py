@@ -19,6 +19,9 @@ from mateq.scaling import DiagonalScaling
 
 #: A whole side longer than this is not stored as an identity matrix.
 _IDENTITY = 2048
+#: BLAS gains nothing from threads on a basis of fewer vectors than this, unless a step takes more
+#: multiplications than the second number. Both were measured on two cores.
+SMALL_BASIS, _LONG_PRODUCT = 400, 2e7
 
 
 @dataclass(frozen=True)
@@ -33,9 +36,9 @@ class Settings:
     solvers: tuple[ShiftedSolver | None, ShiftedSolver | None] = (None, None)
     #: Multigrid for each side, where the choice of the space has set it up already.
     multigrid: tuple[ShiftedSolver | None, ...] = (None, None)
-    #: The units of each side, if the equation has been scaled.
+    #: The diagonal scaling of each side, if the equation has been scaled.
     scalings: tuple[DiagonalScaling, DiagonalScaling] | None = None
-    #: Factorisations of the left side, in the solvers' units, that another equation shares.
+    #: Factorisations of the left side, as scaled, that another equation shares.
     factorizations: Factorizations | None = None
 
 
@@ -58,7 +61,7 @@ class Space(ABC):
         self.step = 0
         #: Whether a step has found that the bases cannot grow.
         self.exhausted = equation.rhs_norm == 0
-        #: The work so far, the methods' included, at the prices of `mateq._linalg.cost`.
+        #: The work so far, the methods' included, as estimated by `mateq._linalg.cost`.
         self.work = WorkCounter()
 
     def expand(self, steps: int = 1) -> bool:
@@ -114,7 +117,7 @@ class Space(ABC):
         return self.tall.residual_norm(Y)
 
     def estimate(self, Y: Array) -> float:
-        """The same within `estimate_error`, where that is much cheaper."""
+        """The residual norm within `estimate_error`, where that is much cheaper."""
         return self.residual_norm(Y)
 
     def steps_between_checks(self) -> float:
@@ -127,7 +130,7 @@ class Space(ABC):
         sides = zip(self.equation.shape, (V, W), strict=True)
         sizes = [(n, n if basis is None else basis.shape[1]) for n, basis in sides]
         block = max(self.block_size, self.equation.F1.shape[1])
-        return all(dim < 400 and n * dim * block < 2e7 for n, dim in sizes)
+        return all(dim < SMALL_BASIS and n * dim * block < _LONG_PRODUCT for n, dim in sizes)
 
     def has_reached_max_dim(self) -> bool:
         """Once the space is exhausted: whether `max_dim` is the reason."""

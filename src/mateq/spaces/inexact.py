@@ -2,42 +2,47 @@
 
 Galerkin's solution is optimal on any space (Proposition 2.2), so a basis vector need not be an
 exact solve. What goes is the Arnoldi relation: A V and E V get a QR factorisation of their own.
+The choice of the poles and of the right-hand sides is our own.
 """
 
 from __future__ import annotations
 
-from contextlib import suppress
+import logging
 
 import numpy as np
 from scipy.linalg import LinAlgError
 
 from mateq._linalg import Array, Matrix, cost, norm, padded, real_columns, times
 from mateq._linalg.basis import Basis
-from mateq._linalg.shifted import ShiftedSolver, require_regular
+from mateq._linalg.shifted import ShiftedSolver, label, require_regular
 from mateq._linalg.symmetry import is_symmetric
 from mateq._runtime import memory
 from mateq.equations import Lyapunov
 from mateq.reduced import galerkin
 from mateq.spaces import solvers
-from mateq.spaces.outlook import Outlook
+from mateq.spaces.arnoldi import Arnoldi
+from mateq.spaces.base import SMALL_BASIS
+from mateq.spaces.convergence import ConvergenceModel
 from mateq.spaces.two_term import TwoTermSpace
 
+logger = logging.getLogger(__name__)
+
 #: A direction of the residual is worth a solve if it has this share of the leading one's size.
-_WORTH = 0.3
+_SIGNIFICANT = 0.3
 #: Hardly an equation is solved with fewer vectors for each column of F. If these do not fit in
 #: memory, it is better to say so at once.
-_FEWEST = 10
+_MIN_VECTORS = 10
 #: The accuracy of a solve, as a multiple of tol over the present residual.
-_RELAXED = 0.02
+_RELAXATION = 0.02
 
 
-class Images:
+class GeneralBasis:
     """An orthonormal basis V of any space, with A V = U H, E V = U K and F = U β."""
 
     def __init__(self, A: Matrix, E: Matrix, F: Array, solver: ShiftedSolver, limit: float) -> None:
         self.A, self.E, self.F, self.solver = A, E, F, solver
         self.limit = int(min(limit, len(F)))
-        vectors = 3 * min(self.limit, _FEWEST * F.shape[1])
+        vectors = 3 * min(self.limit, _MIN_VECTORS * F.shape[1])
         memory.require(8 * len(F) * vectors, "a small basis with its images")
         self._V, self.U = Basis(len(F)), Basis(len(F))
         self.beta = self.U.extend(F)
@@ -55,6 +60,13 @@ class Images:
     @property
     def dim(self) -> int:
         return self._V.dim
+
+    def copy_from(self, arnoldi: Arnoldi) -> None:
+        """Become the basis that an Arnoldi process has built, whose relations have this form."""
+        self._V, self.U = Basis.of(arnoldi.V), Basis.of(arnoldi.U)
+        self.H, self.K, self.beta = arnoldi.images()
+        A, E, self._VtF = arnoldi.galerkin()
+        self._projected = [A, np.eye(self.dim) if E is None else E]
 
     def add(self, W: Array) -> bool:
         """Add the directions of W that are new, and return whether there was one."""
@@ -90,22 +102,28 @@ class Images:
         return Q.T @ self.H, K, Q.T @ self.beta
 
 
-class Inexact(TwoTermSpace[Images]):
+class Inexact(TwoTermSpace[GeneralBasis]):
     """Each step solves (A − sE)v = r roughly, for the pole s and direction r of most residual."""
 
     name = "inexact"
 
-    def _side(self, index: int, A: Matrix, E: Matrix, F: Array) -> Images:
+    def _side(self, index: int, A: Matrix, E: Matrix, F: Array) -> GeneralBasis:
         if isinstance(self.equation, Lyapunov):  # no factorisation of E would notice
             require_regular(E)
-        solver = solvers.chosen(A, E, self.settings, index)
-        return Images(A, E, F, solver, self.settings.max_dim)
+        solver = solvers.for_side(A, E, self.settings, index)
+        return GeneralBasis(A, E, F, solver, self.settings.max_dim)
+
+    def continue_from(self, krylov: TwoTermSpace[Arnoldi]) -> None:
+        """Take over the bases of a Krylov space for the same equation, and its counts."""
+        self.step, self.work = krylov.step, krylov.work
+        for side, arnoldi in zip(self.sides, krylov.sides, strict=True):
+            side.copy_from(arnoldi)
 
     def steps_between_checks(self) -> float:
         return 1  # every step needs the Galerkin solution anyway
 
     def prefers_one_thread(self) -> bool:
-        return max(side.dim for side in self.sides) < 400
+        return max(side.dim for side in self.sides) < SMALL_BASIS
 
     def has_reached_max_dim(self) -> bool:
         return any(max(side.dim + 1, side.width) > self.settings.max_dim for side in self.sides)
@@ -115,46 +133,50 @@ class Inexact(TwoTermSpace[Images]):
             if any(side.width > side.limit for side in self.sides):
                 return False
             return all(side.add(side.U.columns(0, side.width)) for side in self.sides)
-        plans = [(side, *self._plan(side)) for side in self.sides if side.dim < side.limit]
+        plans = [
+            (side, *self._pole_and_directions(side)) for side in self.sides if side.dim < side.limit
+        ]
         # An error matters in proportion to the residual that the solve is meant to remove.
         residual = self.residual_norm(galerkin.solve(self.square)) / self.equation.rhs_norm
-        accuracy = _RELAXED * self.settings.tol / max(residual, self.settings.tol)
+        accuracy = _RELAXATION * self.settings.tol / max(residual, self.settings.tol)
         return sum(self._step(*plan, accuracy) for plan in plans) > 0
 
-    def _step(self, side: Images, pole: complex | None, R: Array, accuracy: float) -> bool:
+    def _step(self, side: GeneralBasis, pole: complex | None, R: Array, accuracy: float) -> bool:
         self.work.add(cost.inexact_step(side.A, side.dim, R.shape[1]))
         if pole is not None:
-            with suppress(LinAlgError, FloatingPointError):  # the pole is an eigenvalue
-                W = side.solver(pole, accuracy)(R)
-                if side.add(real_columns(W)):
+            try:
+                if side.add(real_columns(side.solver(pole, accuracy)(R))):
                     return True
+            except (LinAlgError, FloatingPointError) as error:
+                logger.info("the solve for the pole %s has failed: %s", label(pole), error)
+        logger.debug("step %d: no solve adds to the basis, so the residual does", self.step)
         # The residual itself is new unless it is noise, and A V and E V are unless V is invariant.
         mixture = np.random.default_rng(side.dim).standard_normal((side.U.dim, 1))
         return side.add(R) or side.add(side.U.columns() @ mixture)
 
-    def _plan(self, side: Images) -> tuple[complex | None, Array]:
+    def _pole_and_directions(self, side: GeneralBasis) -> tuple[complex | None, Array]:
         """The next pole, and the leading directions of the residual that it can reduce.
 
         In the eigenbasis of the other side, with the eigenvalues μⱼ, column j of the residual is
         that of the shifted system (A + μⱼE)x = f.
         """
-        other = self.right if side is self.left else self.left
-        with suppress(LinAlgError), np.errstate(all="ignore"):
-            Y, L = galerkin.solve(self.square), self.square.sylvester
-            own, pencil = (L.left, L.right) if side is self.left else (L.right, L.left)
-            mu, Z = pencil.eigenpairs()
-            _, D, F2 = other.galerkin()
-            Y = np.linalg.solve(Z, Y.T if side is self.left else Y).T
-            F2 = np.linalg.solve(times(D, Z), self.equation.sign * F2)
-            R = (side.H @ Y + side.K @ Y * mu - side.beta @ F2.T) * np.linalg.norm(
-                other.K @ Z, axis=0
-            )
-            weights = np.linalg.norm(R, axis=0)
-            if Y.any() and mu.any() and 0 < norm(weights) < np.inf:
-                outlook = Outlook(own.eigenvalues() + 0j, -mu + 0j, weights / norm(weights))
-                pole = complex(outlook.heaviest(1)[0])
-                R = R * outlook.reach(pole)
-                U, sigma, _ = np.linalg.svd(real_columns(R), full_matrices=False)
-                count = min(side.width, int(np.count_nonzero(sigma >= _WORTH * sigma[0])))
-                return pole, side.U.columns() @ U[:, :count]
+        other = self.other(side)
+        try:
+            with np.errstate(all="ignore"):
+                Y, (spectrum, mu, Z) = galerkin.solve(self.square), self.ritz_pairs(side)
+                _, D, F2 = other.galerkin()
+                Y = np.linalg.solve(Z, Y.T if side is self.left else Y).T
+                F2 = np.linalg.solve(times(D, Z), self.equation.sign * F2)
+                R = side.H @ Y + side.K @ Y * mu - side.beta @ F2.T
+                R = R * np.linalg.norm(other.K @ Z, axis=0)
+                weights = np.linalg.norm(R, axis=0)
+                if Y.any() and mu.any() and 0 < norm(weights) < np.inf:
+                    model = ConvergenceModel(spectrum + 0j, -mu + 0j, weights / norm(weights))
+                    pole = complex(model.greedy_poles(1)[0])
+                    R = real_columns(R * model.reduction(pole))
+                    U, sigma, _ = np.linalg.svd(R, full_matrices=False)
+                    count = min(side.width, int(np.count_nonzero(sigma >= _SIGNIFICANT * sigma[0])))
+                    return pole, side.U.columns() @ U[:, :count]
+        except LinAlgError as error:
+            logger.info("step %d: no pole can be chosen (%s)", self.step, error)
         return None, side.U.columns(max(0, side.U.dim - 2 * side.width))

@@ -1,22 +1,43 @@
-"""Krylov spaces for Lyapunov and Sylvester equations: one Arnoldi process per distinct side."""
+"""Krylov spaces for Lyapunov, Stein and Sylvester equations: one Arnoldi process for each side."""
 
 from __future__ import annotations
 
 from abc import abstractmethod
+from typing import Any
 
 import scipy.sparse as sp
 
-from mateq._linalg import Array, Matrix, cost
-from mateq._linalg.shifted import INFINITY, Factorizations
-from mateq.equations import Equation
+from mateq._linalg import Array, Map, Matrix, cost
+from mateq._linalg.shifted import INFINITY, Factorizations, ShiftedSolver
+from mateq.equations import Equation, Stein
 from mateq.reduced.problem import Problem
 from mateq.spaces.arnoldi import Arnoldi
 from mateq.spaces.base import Settings
 from mateq.spaces.two_term import TwoTermSpace
 
+#: A Stein equation has the Cayley pencil (N, M) = (A − E, (A + E)/2), and N − 2M = −2E. So a step
+#: with this pole is one in the Krylov space of E⁻¹A.
+STEIN_PRODUCT = 2 + 0j
+#: The steps between two checks cost this many times as much as a check.
+_STEPS_OVER_CHECK = 4
+#: From this order on, a product with a dense matrix or an operator gains from threads.
+_LARGE_DENSE = 3000
+
+
+def product_pole(equation: Equation) -> complex:
+    """The pole of a polynomial step. For ∞, the mass matrix has to be factorised."""
+    if not isinstance(equation, Stein):
+        return INFINITY
+    E = equation.E
+    is_diagonal = E is None or (sp.issparse(E) and E.nnz == E.shape[0] and E.diagonal().all())
+    return STEIN_PRODUCT if is_diagonal else INFINITY
+
 
 class KrylovSpace(TwoTermSpace[Arnoldi]):
     """A subclass is a rule for choosing poles."""
+
+    #: Whether a Stein equation gets products with A where it can, in place of the pole ∞.
+    prefers_products = False
 
     def __init__(self, equation: Equation, settings: Settings) -> None:
         self.factors: dict[Arnoldi, Factorizations] = {}
@@ -24,7 +45,9 @@ class KrylovSpace(TwoTermSpace[Arnoldi]):
 
     def _side(self, index: int, A: Matrix, E: Matrix, F: Array) -> Arnoldi:
         factors = (self.settings.factorizations if index == 0 else None) or Factorizations(A, E)
-        side = Arnoldi(A, E, F, factors, self.settings.max_dim)
+        product = product_pole(self.equation) if self.prefers_products else INFINITY
+        solver = factors if product == INFINITY else _with_stein_product(factors, self.equation)
+        side = Arnoldi(A, E, F, solver, self.settings.max_dim, product)
         self.factors[side] = factors
         return side
 
@@ -40,24 +63,20 @@ class KrylovSpace(TwoTermSpace[Arnoldi]):
             self.work.add(len(poles) * self.step_cost(side))
         return sum(side.step(pole) for side, poles in plans for pole in poles) > 0
 
-    def step_cost(
-        self, side: Arnoldi, solves: bool | None = None, dim: float | None = None
-    ) -> float:
-        """The price of a step of this side; by default, of one like those so far."""
-        fills = [lu.entries for lu in self.factors[side].kept.values()]
-        solves = bool(fills) if solves is None else solves
-        fill = max(fills, default=cost.fill(side.A)) if solves else 0
-        return cost.step(side.A, side.E, side.dim if dim is None else dim, side.width, fill)
+    def step_cost(self, side: Arnoldi, lu_entries: float | None = None, dim: Any = None) -> Any:
+        """The cost of a step of this side; by default with its largest LU, on its basis."""
+        if lu_entries is None:
+            lu_entries = max((lu.entries for lu in self.factors[side].kept.values()), default=0)
+        dim = side.dim if dim is None else dim
+        return cost.krylov_step(side.A, side.E, dim, side.width, lu_entries)
 
     def steps_between_checks(self) -> float:
-        step = sum(map(self.step_cost, self.sides))
-        return float(4 * sum(cost.reduced_solve(side.dim) for side in self.sides) / step)
+        check = sum(cost.reduced_solve(side.dim) for side in self.sides)
+        return float(_STEPS_OVER_CHECK * check / sum(map(self.step_cost, self.sides)))
 
     def prefers_one_thread(self) -> bool:
         dense = [side.n for side in self.sides if not sp.issparse(side.A)]
-        return (
-            super().prefers_one_thread() and max(dense, default=0) < 3000
-        )  # operators count as dense
+        return super().prefers_one_thread() and max(dense, default=0) < _LARGE_DENSE
 
     def has_reached_max_dim(self) -> bool:
         return any(side.dim + side.width > side.limit for side in self.sides)
@@ -69,21 +88,37 @@ class KrylovSpace(TwoTermSpace[Arnoldi]):
         return tall
 
 
+def _with_stein_product(factors: Factorizations, equation: Any) -> ShiftedSolver:
+    """Solve with N − 2M = −2E directly, for a diagonal E. A may then be a LinearOperator."""
+    diagonal = -2.0 if equation.E is None else -2 * equation.E.diagonal()[:, None]
+
+    def solver(pole: complex, accuracy: float = 0.0) -> Map:
+        return (lambda R: R / diagonal) if pole == STEIN_PRODUCT else factors(pole)
+
+    return solver
+
+
 class Polynomial(KrylovSpace):
-    """span{F, A F, A²F, …}; with a mass matrix, the same for E⁻¹A and E⁻¹F."""
+    """span{F, A F, A²F, …}; with a mass matrix, the same for E⁻¹A and E⁻¹F.
+
+    See Saad, Numerical solution of large Lyapunov equations (1990), and Jaimoukha and Kasenally
+    (SIAM J. Numer. Anal. 31, 1994). A Stein equation whose E is not diagonal gets the Krylov space
+    of the Cayley transform.
+    """
 
     name = "polynomial"
+    prefers_products = True
 
     def poles(self, side: Arnoldi) -> list[complex]:
-        return [INFINITY]
+        return [side.product_pole]
 
     def steps_between_checks(self) -> float:
-        """Its residual falls slowly and steadily, so the stopping rule can forecast the end."""
+        """The residual falls slowly and steadily, so the stopping rule can predict the end."""
         return max(super().steps_between_checks(), self.step // 4)
 
 
 class Extended(KrylovSpace):
-    """span{F, A⁻¹F, A F, A⁻²F, …}, two blocks a step."""
+    """span{F, A⁻¹F, A F, A⁻²F, …}, two blocks a step (Simoncini, SIAM J. Sci. Comput. 29, 2007)."""
 
     name = "extended"
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+import logging
 import math
-from contextlib import suppress
 from functools import lru_cache
 
 from mateq._linalg import Array, Map, Matrix, multigrid
@@ -11,37 +11,50 @@ from mateq._linalg.factorization import has_entries
 from mateq._linalg.shifted import Factorizations, ShiftedSolver
 from mateq.spaces.base import Settings
 
-#: The ratio of neighbouring poles where each costs a set-up, and how many set-ups are kept.
+logger = logging.getLogger(__name__)
+
+#: The ratio of neighbouring poles where each needs a set-up, and how many set-ups are kept.
+#: Together they span ten decades.
 _SPACING, _KEPT = 8.0, 12
 
 
-def chosen(A: Matrix, E: Matrix, settings: Settings, index: int) -> ShiftedSolver:
+def for_side(A: Matrix, E: Matrix, settings: Settings, index: int) -> ShiftedSolver:
     """The user's solver, or else multigrid where it converges, or else the LU."""
     if (own := settings.solvers[index]) is not None:
-        return with_few_poles(lru_cache(_KEPT)(own))
+        return _with_rounded_poles(lru_cache(_KEPT)(own), _SPACING)
     if not (has_entries(A) and has_entries(E)):
-        return lambda pole, accuracy=0.0: lambda R: R  # which makes a polynomial space
-    exact = with_few_poles(Factorizations(A, E))
-    fast = settings.multigrid[index] if any(settings.multigrid) else tried(A, E, settings, index)
-    return exact if fast is None else _with_fallback(fast, exact)
+        logger.info("a LinearOperator has no shifted_solver, so its basis grows by products")
+        return lambda pole, accuracy=0.0: lambda R: R
+    is_set_up = any(settings.multigrid)
+    fast = settings.multigrid[index] if is_set_up else multigrid_for(A, E, settings, index)
+    if fast is None:
+        return _with_rounded_poles(Factorizations(A, E), _SPACING)
+    # Where multigrid was chosen for its cost, factorisations are expensive and have to be few.
+    spacing = _SPACING**2 if is_set_up else _SPACING
+    return _with_fallback(fast, _with_rounded_poles(Factorizations(A, E), spacing))
 
 
-def tried(A: Matrix, E: Matrix, settings: Settings, index: int) -> multigrid.Multigrid | None:
-    """Multigrid for this side, if it converges."""
-    if multigrid.applies(A, E):
-        with suppress(multigrid.NoConvergence):
-            units = settings.scalings
-            return multigrid.Multigrid(A, E, None if units is None else 1 / units[index].states)
-    return None
+def multigrid_for(
+    A: Matrix, E: Matrix, settings: Settings, index: int, gain: float = 1.0
+) -> multigrid.Multigrid | None:
+    """Multigrid for this side, if it converges. `gain` is as for `Multigrid`."""
+    if not multigrid.applies(A, E):
+        return None
+    constant = None if settings.scalings is None else 1 / settings.scalings[index].states
+    try:
+        return multigrid.Multigrid(A, E, constant, gain)
+    except multigrid.NoConvergence as error:
+        logger.info("multigrid does not suit the matrix: %s", error)
+        return None
 
 
-def with_few_poles(solver: ShiftedSolver) -> ShiftedSolver:
-    """Real poles are moved to the nearest power of a fixed ratio, so that set-ups are reused."""
+def _with_rounded_poles(solver: ShiftedSolver, spacing: float) -> ShiftedSolver:
+    """Move real poles to the nearest power of `spacing`, so that set-ups are reused."""
 
     def rounded(pole: complex, accuracy: float = 0.0) -> Map:
         if pole and not pole.imag:
-            power = round(math.log(abs(pole), _SPACING))
-            pole = complex(math.copysign(_SPACING**power, pole.real))
+            power = round(math.log(abs(pole), spacing))
+            pole = complex(math.copysign(spacing**power, pole.real))
         return solver(pole)
 
     return rounded
@@ -54,7 +67,8 @@ def _with_fallback(fast: ShiftedSolver, exact: ShiftedSolver) -> ShiftedSolver:
     def solve(R: Array, pole: complex, accuracy: float) -> Array:
         try:
             return solvers[-1](pole, accuracy)(R)
-        except multigrid.NoConvergence:
+        except multigrid.NoConvergence as error:
+            logger.info("multigrid has failed (%s); factorising from now on", error)
             solvers.pop()
             return exact(pole)(R)
 

@@ -34,21 +34,27 @@ class Projected(Protocol):
 BasisType = TypeVar("BasisType", bound=Projected)
 
 
+def pencils(equation: Equation) -> list[tuple[Matrix, Matrix]]:
+    """The pencil (A, E) of the left side, and that of the right side if it differs."""
+    (A, E), (D, B) = equation.terms.left, equation.terms.right
+    return [(A, E)] if equation.symmetric else [(A, E), (B, D)]
+
+
 class TwoTermSpace(Space, Generic[BasisType]):
     """For A X Dᵀ + E X Bᵀ: one basis for the pencil (A, E), and one for (B, D) if that differs."""
 
     def __init__(self, equation: Equation, settings: Settings) -> None:
         super().__init__(equation, settings)
-        (A, E), (D, B) = equation.terms.left, equation.terms.right
-        self.symmetric = equation.symmetric
+        self.symmetric, blocks = equation.symmetric, (equation.F1, equation.F2)
         try:
-            self.left = self._side(0, A, E, equation.F1)
+            self.sides = [
+                self._side(i, *pair, blocks[i]) for i, pair in enumerate(pencils(equation))
+            ]
         except SingularError:
             if isinstance(equation, Stein):  # the singular mass matrix is not the user's E
                 raise SingularError(_MINUS_ONE) from None
             raise
-        self.right = self.left if self.symmetric else self._side(1, B, D, equation.F2)
-        self.sides = [self.left] if self.symmetric else [self.left, self.right]
+        self.left, self.right = self.sides[0], self.sides[-1]
 
     @abstractmethod
     def _side(self, index: int, A: Matrix, E: Matrix, F: Array) -> BasisType:
@@ -57,6 +63,16 @@ class TwoTermSpace(Space, Generic[BasisType]):
     def bases(self) -> tuple[Array, Array]:
         V = self.left.V
         return V, V if self.symmetric else self.right.V
+
+    def other(self, side: BasisType) -> BasisType:
+        """The opposite side, which for a symmetric equation is the same."""
+        return self.right if side is self.left else self.left
+
+    def ritz_pairs(self, side: BasisType) -> tuple[Array, Array, Array]:
+        """The Ritz values of this side, and the Ritz values and vectors of the opposite one."""
+        L = self.square.sylvester
+        own, opposite = (L.left, L.right) if side is self.left else (L.right, L.left)
+        return own.eigenvalues(), *opposite.eigenpairs()
 
     def _square(self) -> Problem:
         return self._problem([side.galerkin() for side in self.sides])

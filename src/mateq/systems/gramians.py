@@ -15,7 +15,7 @@ from mateq.solver.scaling import Scaling
 
 
 class SharedSolver:
-    """Each equation is solved in units of its own, and factorised in those of the first."""
+    """Each equation is solved in its own scaling, and factorised in that of the first."""
 
     def __init__(self) -> None:
         self._first: tuple[Factorizations, bool, DiagonalScaling] | None = None
@@ -32,7 +32,7 @@ class SharedSolver:
     def solve_scaled(
         self, scaled: Equation, dual: bool, units: DiagonalScaling, tol: float, max_dim: int | None
     ) -> Solution:
-        """For an equation that is in these units already. X and its residual stay in them."""
+        """Solve an equation that has this scaling already. X and its residual stay scaled."""
         request = Request.of(scaled).until(tol, max_dim)
         return self._solve(request, Scaling.of(scaled, balanced=False), dual, units)
 
@@ -44,6 +44,6 @@ class SharedSolver:
         factorizations, first_is_dual, theirs = self._first
         theirs = theirs if dual == first_is_dual else theirs.transposed()
         relative = DiagonalScaling(units.states / theirs.states, units.rows / theirs.rows)
-        shared = factorizations.view(dual != first_is_dual, relative)
+        shared = factorizations.view(dual != first_is_dual, relative.rows, relative.states)
         request = replace(request, settings=replace(request.settings, factorizations=shared))
         return routes.solve(request, scaling, History(request.method))

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from mateq._linalg import Array, Map
+from mateq._linalg import Array, Map, shifted
 from mateq._linalg.shifted import ShiftedSolver
 from mateq.equations import Equation, Stein
 from mateq.errors import InputError
@@ -32,16 +32,15 @@ def of(given: Any, equation: Equation, space: str) -> Solvers:
     return _cayley(left) if left is not None and isinstance(equation, Stein) else left, right
 
 
-def scaled(solver: ShiftedSolver | None, units: DiagonalScaling) -> ShiftedSolver | None:
+def scaled(solver: ShiftedSolver | None, scaling: DiagonalScaling) -> ShiftedSolver | None:
     """(R⁻¹(A − sE)D)⁻¹ = D⁻¹(A − sE)⁻¹R."""
     if solver is None:
         return None
 
-    def shifted(pole: complex, accuracy: float = 0.0) -> Map:
-        solve = solver(pole)
-        return lambda B: solve(units.rows[:, None] * B) / units.states[:, None]
+    def scaled_solver(pole: complex, accuracy: float = 0.0) -> Map:
+        return shifted.scaled(solver(pole), scaling.rows, scaling.states)
 
-    return shifted
+    return scaled_solver
 
 
 def _checked(function: Callable[[Any], Any]) -> ShiftedSolver:

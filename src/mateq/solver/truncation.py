@@ -1,4 +1,4 @@
-"""Cut Y down to the rank that the tolerance needs, and offer the result for verification."""
+"""Truncate Y to the rank that the tolerance needs, and offer the result for verification."""
 
 from __future__ import annotations
 
@@ -14,23 +14,23 @@ from mateq.solution import GAP
 from mateq.solver.verifier import Verifier
 from mateq.spaces.base import Space
 
-#: The share of the certificate's gap that a cut may use up. The rest is for rounding.
+#: The share of the certificate's gap that truncation may use up. The rest is for rounding.
 _GAP_USED = 0.9
 
 
 @dataclass(frozen=True)
-class Attempt:
-    """The relative residuals of an uncut Y that did not satisfy the verifier."""
+class Residuals:
+    """The relative residuals of a Y that was offered to the verifier."""
 
-    #: In the solvers' units: from the reduced problem, and recomputed from the factors.
+    #: Of the scaled equation: from the reduced problem, and recomputed from the factors.
     estimate: float
     true: float
-    #: What the verifier found: that of X in the user's units, or of its factor.
+    #: What the verifier found: the residual of X in the user's equation, or that of its factor.
     verified: float
 
 
-def attempt(space: Space, answer: Answer, target: float, verifier: Verifier) -> Attempt:
-    """Offer ever milder cuts of Y, until one satisfies the verifier."""
+def offer(space: Space, answer: Answer, target: float, verifier: Verifier) -> Residuals:
+    """Offer truncations of Y of growing rank, until one satisfies the verifier."""
     scale = space.equation.rhs_norm
     estimate = space.estimate(answer.Y) / scale
     verifier.history.record(space.name, space.step, estimate)
@@ -39,26 +39,26 @@ def attempt(space: Space, answer: Answer, target: float, verifier: Verifier) -> 
     if bound is not None and estimate <= (1 + _GAP_USED * GAP) * bound:
         allowed = min(allowed, (1 + _GAP_USED * GAP) * bound)
     if estimate <= allowed:
-        terms = _Terms(space, answer.Y)
-        # A cut that just fails, as one from a sketch may, is followed by a milder one.
+        decomposition = _Decomposition(space, answer.Y)
+        # A truncation that just fails, as one from a sketch may, is followed by a longer one.
         for level in (allowed, math.sqrt(allowed * estimate)):
-            if (kept := terms.fewest(level, one_sign=bound is not None)) is not None:
-                verifier.offer(*terms.factors(kept), terms.estimate(kept), bound)
+            if (kept := decomposition.fewest_terms(level, one_sign=bound is not None)) is not None:
+                verifier.offer(*decomposition.factors(kept), decomposition.estimate(kept), bound)
                 if verifier.is_satisfied:
-                    return Attempt(estimate, estimate, verifier.best.residual)
-    factors = uncut(space.factors_of(answer.Y))
+                    return Residuals(estimate, estimate, verifier.best.residual)
+    factors = copied(space.factors_of(answer.Y))
     verified = verifier.offer(*factors, estimate, bound)
-    return Attempt(estimate, space.equation.residual(*factors), verified)
+    return Residuals(estimate, space.equation.residual(*factors), verified)
 
 
-def uncut(factors: tuple[Array, Array, Array]) -> tuple[Array, Array, Array]:
+def copied(factors: tuple[Array, Array, Array]) -> tuple[Array, Array, Array]:
     """Copies of V, Y and W, which let go of the spare room in the bases."""
     V, Y, W = factors
     left = np.array(V)
     return left, Y, left if W is V else np.array(W)
 
 
-class _Terms:
+class _Decomposition:
     """Y = U diag(s) Zᵀ, ordered so that the leading terms approximate it."""
 
     def __init__(self, space: Space, Y: Array) -> None:
@@ -71,15 +71,15 @@ class _Terms:
             Z, self._s, Ut = np.linalg.svd(Y.T, full_matrices=False)
             self._U, self._Z = Ut.T, Z
 
-    def fewest(self, level: float, one_sign: bool) -> Array | None:
+    def fewest_terms(self, level: float, one_sign: bool) -> Array | None:
         """The fewest terms with a relative residual of at most `level`, or None if all fail.
 
         Terms of one sign are tried first, so that a semidefinite X stays semidefinite.
         """
         everything = np.flatnonzero(self._s)
-        alike = np.flatnonzero(self._s * np.sign(self._s[0]) > 0)
-        mixed = len(alike) < len(everything) and not one_sign
-        for terms in (alike, everything) if mixed else (alike,):
+        same_sign = np.flatnonzero(self._s * np.sign(self._s[0]) > 0)
+        mixed = len(same_sign) < len(everything) and not one_sign
+        for terms in (same_sign, everything) if mixed else (same_sign,):
             if self.estimate(terms) <= level:
                 ranks = range(len(terms))
                 return terms[
