@@ -42,7 +42,7 @@ def antistable(eigenvalues: Any, seed: Seed = 0, draw: str = "normal") -> Array:
     It is far from normal. The arguments and errors are those of `spd`, but Q is not orthogonalised.
 
     Example:
-        >>> np.sort(np.linalg.eigvals(antistable([1, 10, 100]))).round(8).tolist()
+        >>> np.sort(np.linalg.eigvals(antistable([1, 10, 100])).real).round(8).tolist()
         [1.0, 10.0, 100.0]
     """
     D = _positive(eigenvalues)
