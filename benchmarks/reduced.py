@@ -12,8 +12,8 @@ from benchmarks.harness import Result, isolated, measured, table, timed
 from mateq._runtime import threads
 from mateq.reduced import semidefinite
 from mateq.reduced.methods import Minres
-from mateq.reduced.semidefinite.conic import Model
-from mateq.reduced.semidefinite.frame import Frame
+from mateq.reduced.semidefinite.conic import ConicProgram
+from mateq.reduced.semidefinite.scaled_problem import ScaledProblem
 from mateq.solution import GAP
 from mateq.spaces.base import Settings
 from mateq.spaces.krylov import Polynomial
@@ -37,8 +37,10 @@ def constrained(k: int, solver: str) -> Result:
 
     if solver == "mateq":  # on a copy of the problem, so that no factorisation is left over
         with threads.limited(space.prefers_one_thread()):  # as in `solve`
-            return judged(*timed(lambda: semidefinite.solve(replace(problem, cache={}), Y, -1)))
-    frame = Frame(problem, Y, -1)
+            return judged(
+                *timed(lambda: semidefinite.solve(replace(problem, leading_block=None), Y, -1))
+            )
+    scaled = ScaledProblem(problem, Y, -1)
     bound = semidefinite.solve(problem, Y, -1).lower_bound
     # A peer gets the loosest tolerance that is accurate enough, and its certificate for free.
     for eps in (1.0, 3e-1, 1e-1, 3e-2, 1e-2, 3e-3, 1e-3, 1e-4, 1e-5, 1e-6):
@@ -47,11 +49,11 @@ def constrained(k: int, solver: str) -> Result:
             options = {"tol_gap_abs": eps, "tol_gap_rel": eps, "tol_feas": eps}
         if solver == "Clarabel" and eps > 1e-3:  # looser ones never close the gap, and take long
             continue
-        Delta, _ = Model(frame).solve(solver=solver.upper(), **options)
-        if problem.residual_norm(frame.restore(Delta)) <= (1 + GAP) * bound or not bound:
+        Delta, _ = ConicProgram(scaled).solve(solver=solver.upper(), **options)
+        if problem.residual_norm(scaled.unscaled(Delta)) <= (1 + GAP) * bound or not bound:
             break
-    (Delta, _), result = timed(lambda: Model(frame).solve(solver=solver.upper(), **options))
-    return judged(semidefinite.Answer(frame.restore(Delta), bound), result | {"eps": eps})
+    (Delta, _), result = timed(lambda: ConicProgram(scaled).solve(solver=solver.upper(), **options))
+    return judged(semidefinite.Answer(scaled.unscaled(Delta), bound), result | {"eps": eps})
 
 
 def minres() -> str:

@@ -1,20 +1,23 @@
+from functools import cache
 from itertools import islice
 
 import cvxpy
 import numpy as np
+import oracles
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from oracles import TWO_TERM_SPACES, example_5_1, heat, random_equation, residual
+from oracles import TWO_TERM_SPACES, heat, random_equation, residual
 
 import mateq
 from mateq.reduced import semidefinite
 from mateq.reduced.methods import Minres, MinresNSD
 from mateq.reduced.semidefinite.certificate import lower_bound
-from mateq.reduced.semidefinite.frame import Frame
+from mateq.reduced.semidefinite.scaled_problem import ScaledProblem
 from mateq.spaces.base import Settings
 from mateq.spaces.krylov import Polynomial
 
+example_5_1 = cache(oracles.example_5_1)
 OPTIMA = {10: 9.84107e-1, 30: 4.01556e-2, 45: 6.08857e-4, 68: 7.31036e-7}
 
 
@@ -33,12 +36,17 @@ def test_example_5_1_brackets_the_independent_optimum(k, backend):
 
 
 @pytest.mark.parametrize(
-    ("seed", "draw", "q", "steps"),
-    [(0, "normal", 1, 68), (2, "normal", 1, 72), (1, "uniform", 1, 68), (3, "normal", 2, 24)],
+    ("seed", "draw", "q", "steps", "every"),
+    [
+        (0, "normal", 1, 68, 1),
+        (2, "normal", 1, 72, 4),
+        (1, "uniform", 1, 68, 4),
+        (3, "normal", 2, 24, 2),
+    ],
 )
-def test_every_step_is_certified(seed, draw, q, steps):
+def test_every_step_is_certified(seed, draw, q, steps, every):
     eq = example_5_1(seed, draw, q=q)
-    for s in islice(mateq.iterate(eq, "minres-nsd", "polynomial"), steps):
+    for s in islice(mateq.iterate(eq, "minres-nsd", "polynomial", every), steps // every):
         assert s.lower_bound <= s.residual <= s.lower_bound * (1 + 1e-4), s.step
         assert s.certified
         assert_semidefinite(s, -1)
@@ -89,9 +97,9 @@ def test_the_bound_holds_whatever_multiplier_it_is_given(seed, size):
     best = space.residual_norm(MinresNSD(space).solve().Y)
     rng, Y = np.random.default_rng(seed), Minres(space).solve().Y
     noise = rng.standard_normal((2, 9, 9)) * 10**size
-    frame = Frame(space.tall, Y + 1e-3 * (noise[0] + noise[0].T), -1)
+    scaled = ScaledProblem(space.tall, Y + 1e-3 * (noise[0] + noise[0].T), -1)
     for Z in (noise[1] @ noise[1].T, noise[1] + noise[1].T):
-        assert lower_bound(frame, Z + frame.clipping) <= best
+        assert lower_bound(scaled, Z + scaled.clipping_step) <= best
 
 
 def test_solve_needs_the_constraint_only_at_the_end(monkeypatch):

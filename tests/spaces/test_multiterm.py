@@ -14,10 +14,10 @@ from mateq._linalg import factorization, multigrid
 from mateq._linalg.basis import Basis
 from mateq._linalg.terms import Terms
 from mateq.gallery import chaos
-from mateq.reduced import galerkin
+from mateq.reduced import iterative
 from mateq.reduced.problem import Problem
 from mateq.spaces.base import Settings
-from mateq.spaces.preconditioner import Inverse
+from mateq.spaces.preconditioner import InexactSolver
 from mateq.spaces.residual import Residual
 from mateq.spaces.side import Side
 
@@ -51,7 +51,7 @@ def residual(eq, solution):
 
 @pytest.fixture
 def long_lus(monkeypatch):
-    """Price every LU of an order above 300 as too dear, and list those that are made."""
+    """Price every LU of an order above 300 as too expensive, and list those that are made."""
     made, original = [], factorization._sparse_lu
 
     def counted(A):
@@ -105,12 +105,14 @@ def test_multigrid_that_fails_during_a_run_goes_back_to_the_lu(long_lus, monkeyp
 def test_multigrid_solves_with_the_transpose_and_refuses_a_singular_matrix(long_lus):
     K = cube(9)[0]
     A = sp.csr_array(K + 0.02 * (sp.eye_array(9**3, k=1) - sp.eye_array(9**3, k=-1)))
-    inverse, B = Inverse(A, None, factorization.nonsingular), np.ones((9**3, 2))
+    inverse, B = InexactSolver(A, None, factorization.nonsingular), np.ones((9**3, 2))
     for transposed, M in ((False, A), (True, A.T)):
         assert np.linalg.norm(M @ inverse.solve(B, transposed) - B) < 0.02 * np.linalg.norm(B)
     assert long_lus == []
     with pytest.raises(LinAlgError):
-        Inverse(sp.csr_array(K - sp.diags_array(K.sum(axis=1))), None, factorization.nonsingular)
+        InexactSolver(
+            sp.csr_array(K - sp.diags_array(K.sum(axis=1))), None, factorization.nonsingular
+        )
 
 
 def test_only_a_large_three_dimensional_matrix_is_spared_its_lu():
@@ -119,9 +121,9 @@ def test_only_a_large_three_dimensional_matrix_is_spared_its_lu():
 
     A = sp.csr_array(gallery.laplacian(30, 3))
     b = np.ones((A.shape[0], 1))
-    assert np.linalg.norm(A @ Inverse(A, None, refuse).solve(b) - b) < 0.5 * np.linalg.norm(b)
+    assert np.linalg.norm(A @ InexactSolver(A, None, refuse).solve(b) - b) < 0.5 * np.linalg.norm(b)
     with pytest.raises(LookupError):
-        Inverse(sp.csr_array(gallery.laplacian(170)), None, refuse)
+        InexactSolver(sp.csr_array(gallery.laplacian(170)), None, refuse)
 
 
 @pytest.mark.parametrize("n", [300, 4500])
@@ -164,9 +166,46 @@ def test_single_precision_serves_only_where_its_residual_is_true(condition, size
     terms, C = Terms(As, Gs), rng.standard_normal((k, 462))
     problem = Problem(terms, C, C.shape, terms.select([0]), self_adjoint=True)
     with threadpool_limits(2), np.errstate(all="raise"):
-        Y = galerkin.solve(problem, reduction=0.01)
-    _, R, drift = problem.cache["iterate"]
+        result = iterative.solve(problem, iterative.Iterate(0 * C, C), reduction=0.01)
+    Y, R = result.Y, result.R
     true = C - As[0] @ Y - sum(A @ Y @ G for A, G in zip(As[1:], Gs[1:], strict=True))
-    assert (drift > 0) == is_single
+    assert (result.residual_error > 0) == is_single
     assert np.linalg.norm(true) <= 0.01 * np.linalg.norm(C)
     assert np.linalg.norm(true - R) <= 1e-3 * np.linalg.norm(true)
+
+
+def reaction(n):
+    A, I = gallery.laplacian(n, 1), sp.eye_array(n)
+    M = sp.diags_array(10 * np.sin(np.linspace(0, np.pi, n)))
+    b = np.random.default_rng(0).standard_normal(n)
+    return mateq.Multiterm([A, I, M], [I, A, M], b, b)
+
+
+def test_a_lyapunov_part_is_preconditioned_by_both_terms_and_several_nodes():
+    solution = mateq.solve(reaction(100), space="residual", tol=1e-6)
+    assert solution.step <= 8
+
+
+def test_a_short_side_is_not_projected_and_the_long_one_gets_a_power_step():
+    assert mateq.solve(gallery.stochastic_diffusion(24, 6, 4), tol=1e-6).step <= 8
+
+
+def test_two_small_sides_are_solved_in_one_step():
+    assert mateq.solve(reaction(30), space="residual").step == 1
+
+
+def test_products_extend_the_bases_where_the_galerkin_equation_is_singular():
+    K, I = sp.eye_array(42, k=1) - sp.eye_array(42, k=-1), sp.eye_array(3)
+    e = np.eye(42, 1)
+    eq = mateq.Multiterm([K, K.T @ K @ K / 50], [I, I], K @ e, np.ones(3))
+    *_, last = mateq.iterate(eq, space="residual")
+    assert residual(eq, last) < 1e-10
+
+
+def test_multirb_returns_to_the_directions_that_it_truncated():
+    I, signs = sp.eye_array(12), sp.diags_array(0.5 * (-1.0) ** np.arange(12))
+    small = sp.diags_array(np.linspace(0, 1e-4, 12))
+    Gs = [np.eye(2), np.diag([1.0, 0.5]), np.eye(2)[::-1]]
+    eq = mateq.Multiterm([I, signs, small], Gs, np.ones(12), np.ones(2))
+    *_, last = mateq.iterate(eq, space="multirb")
+    assert residual(eq, last) < 1e-10

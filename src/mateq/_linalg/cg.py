@@ -1,4 +1,4 @@
-"""Preconditioned conjugate gradients, on vectors or matrices."""
+"""Preconditioned CG (Hestenes and Stiefel, 1952), on vectors or matrices."""
 
 from __future__ import annotations
 
@@ -30,13 +30,13 @@ class ConjugateGradients:
         return self._rho
 
     def step(self) -> bool:
-        """Take a step. Return False, with X as it was, if a sign shows that there is none."""
+        """Take a step. Return False, with X as it was, at a breakdown or a change of sign."""
         rho, last_rho, last_curvature = self.rho, self._last_rho, self.curvature
         assert self._Z is not None
         self.P = self._Z + (rho / last_rho) * self.P if last_rho else self._Z
         image = self._operator(self.P)
         self.curvature = inner(self.P, image)
-        if not (_continues(rho, last_rho) and _continues(self.curvature, last_curvature)):
+        if not (_keeps_sign(rho, last_rho) and _keeps_sign(self.curvature, last_curvature)):
             return False
         length = rho / self.curvature
         self.X, self.R = self.X + length * self.P, self.R - length * image
@@ -44,14 +44,17 @@ class ConjugateGradients:
         return True
 
 
-def _continues(value: float, last: float) -> bool:
+def _keeps_sign(value: float, last: float) -> bool:
     return 0 < abs(value) < math.inf and (not last or (value > 0) == (last > 0))
 
 
 def solve(
     operator: Map, precondition: Map, B: Array, start: Array | None, tol: float, steps: int
 ) -> Array:
-    """For positive operators. `tol` is relative, in the norm of the preconditioner."""
+    """Solve operator(X) = B for a positive definite operator, in at most `steps` steps.
+
+    `tol` bounds the relative residual in the norm that the preconditioner defines.
+    """
     X, R = (0 * B, B) if start is None else (start, B - operator(start))
     run = ConjugateGradients(operator, precondition, X, R)
     enough = tol**2 * (run.rho if start is None else inner(B, precondition(B)))

@@ -26,13 +26,13 @@ def all_sparse(matrices: Sequence[Matrix]) -> bool:
 
 
 def _interleaved(matrices: Sequence[Matrix], n: int) -> Matrix:
-    """The T for which (T X).reshape(n, -1) is [M₁X, …, M_ℓX]."""
+    """Stack the rows into the T for which (T X).reshape(n, -1) is [M₁X, …, M_ℓX]."""
     stacked = sp.vstack([sp.eye_array(n) if M is None else M for M in matrices], format="csr")
     return stacked[np.arange(stacked.shape[0]).reshape(-1, n).T.ravel()]
 
 
 class Slices:
-    """Sparse matrices M₁, …, M_ℓ of order n, cut into slices that threads share and caches hold.
+    """Sparse matrices M₁, …, M_ℓ of order n, split into row slices that fit a cache and a thread.
 
     One product does the work of ℓ, and nothing as large as [M₁X, …, M_ℓX] is ever stored.
     """
@@ -41,50 +41,50 @@ class Slices:
         T, count = _interleaved(matrices, n), len(matrices)
         ends = np.linspace(0, n, 2 * -(-n // (2 * _ROWS)) + 1).astype(int)
         #: For each slice: its rows, the columns that it uses, and its entries in those columns.
-        self.parts: list[tuple[slice, Array, Matrix]] = []
+        self.blocks: list[tuple[slice, Array, Matrix]] = []
         position = np.empty(n, T.indices.dtype)
         for start, stop in pairwise(ends):
             A = T[count * start : count * stop]
             used = np.flatnonzero(np.bincount(A.indices))
             position[used] = np.arange(len(used))
             A = sp.csr_array((A.data, position[A.indices], A.indptr), (A.shape[0], len(used)))
-            self.parts.append((slice(start, stop), used, A))
+            self.blocks.append((slice(start, stop), used, A))
 
     def map(self, work: Callable[[slice, Array, Matrix], Output]) -> Iterator[Output]:
-        for start in range(0, len(self.parts), _AT_ONCE):
-            parts = self.parts[start : start + _AT_ONCE]
-            yield from threads.parallel_map(lambda part: work(*part), parts)
+        for start in range(0, len(self.blocks), _AT_ONCE):
+            batch = self.blocks[start : start + _AT_ONCE]
+            yield from threads.parallel_map(lambda block: work(*block), batch)
 
-    def tested(self, X: Array, tests: Sequence[Matrix]) -> list[Array]:
-        """T [M₁X, …, M_ℓX] for each T in `tests`."""
+    def projected_images(self, X: Array, projections: Sequence[Matrix]) -> list[Array]:
+        """Return T [M₁X, …, M_ℓX] for each T in `projections`."""
 
-        def share(rows: slice, used: Array, A: Matrix) -> list[Array]:
+        def of_slice(rows: slice, used: Array, A: Matrix) -> list[Array]:
             images = (A @ X[used]).reshape(rows.stop - rows.start, -1)
-            return [T[:, rows] @ images for T in tests]
+            return [T[:, rows] @ images for T in projections]
 
-        shares = self.map(share)
-        totals = next(shares)
-        for products in shares:
+        by_slice = self.map(of_slice)
+        totals = next(by_slice)
+        for products in by_slice:
             for total, product in zip(totals, products, strict=True):
                 total += product
         return totals
 
-    def combined(self, V: Array, C: Array) -> Array:
-        """Σ Mⱼᵀ V C[:, j]."""
+    def sum_of_transposed_images(self, V: Array, C: Array) -> Array:
+        """Return Σ Mⱼᵀ V C[:, j]."""
         _, count, width = C.shape
         wide = C.reshape(len(C), count * width)
 
-        def share(rows: slice, used: Array, A: Matrix) -> tuple[Array, Array]:
+        def of_slice(rows: slice, used: Array, A: Matrix) -> tuple[Array, Array]:
             return used, A.T @ (V[rows] @ wide).reshape(-1, width)
 
         total = np.zeros((len(V), width))
-        for used, product in self.map(share):
+        for used, product in self.map(of_slice):
             total[used] += product
         return total
 
 
 def residual_norm(terms: Terms, left: Array, right: Array, F1: Array, F2: Array) -> float | None:
-    """‖Σ Aⱼ X Bⱼᵀ − F₁F₂ᵀ‖_F for X = left rightᵀ, from a few rows of X at a time.
+    """Compute ‖Σ Aⱼ X Bⱼᵀ − F₁F₂ᵀ‖_F for X = left rightᵀ, from a few rows of X at a time.
 
     With many terms and one short side this beats the product of the stacked factors, which is
     ℓ times wider than X's rank. Returns None where it does not.
@@ -96,9 +96,10 @@ def residual_norm(terms: Terms, left: Array, right: Array, F1: Array, F2: Array)
         return None
     slices = Slices(terms.left, n)
     B = _interleaved([None if B is None else B.T for B in terms.right], p).T.tocsr()
-    heights = [len(used) for _, used, _ in slices.parts]
-    entries = sum(A.nnz for _, _, A in slices.parts)
+    heights = [len(used) for _, used, _ in slices.blocks]
+    entries = sum(A.nnz for _, _, A in slices.blocks)
     work = sum(heights) * p * rank + _BLOCK * p * entries + _SLOWER * n * (B.nnz + count * p)
+    # The second test refuses a slice that would need a large part of X, as a full row does.
     if work > n * p * count * rank or max(heights) > 8 * _ROWS:
         return None
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
 from typing import Any
@@ -38,13 +38,13 @@ class Terms:
 
     @cached_property
     def is_dense_by_sparse(self) -> bool:
-        """Dense on the left and sparse on the right, as where only the left side is projected."""
+        """Whether the left factors are dense and the right ones sparse, as they are where W = I."""
         dense_left = all(A is None or isinstance(A, np.ndarray) for A in self.left)
         sparse = [sp.issparse(B) for B in self.right if B is not None]
         return dense_left and any(sparse) and all(sparse)
 
     @cached_property
-    def _occupied(self) -> tuple[Matrix, list[Array]]:
+    def _nonzero_right_rows(self) -> tuple[Matrix, list[Array]]:
         """The nonzero rows of all right factors in one matrix, and their index in each factor."""
         first = next(B for B in self.right if B is not None)
         identity = sp.eye_array(first.shape[1], format="csr", dtype=first.dtype)
@@ -54,8 +54,8 @@ class Terms:
         return stacked[np.flatnonzero(np.diff(stacked.indptr))], rows
 
     def _apply_by_columns(self, Y: Array) -> Array:
-        """Only nonzero rows on the right cost a dense product. It is quickest in Fortran order."""
-        (stacked, rows), Yt = self._occupied, np.ascontiguousarray(Y.T)
+        """Apply the terms with dense products for nonzero right rows only. Y is best in F order."""
+        (stacked, rows), Yt = self._nonzero_right_rows, np.ascontiguousarray(Y.T)
         A, B = self.left[0], self.right[0]
         shape = len(Yt) if B is None else B.shape[0], len(Y) if A is None else A.shape[0]
         kind = np.result_type(Y, stacked.dtype, *(A for A in self.left if A is not None))
@@ -72,29 +72,30 @@ class Terms:
 
         return reduce(operator.iadd, threads.parallel_map(share, parts)).T
 
-    def single(self) -> Terms:
-        """The same in single precision."""
-        sides = self.left, self.right
-        return Terms(*([M if M is None else M.astype(np.float32) for M in s] for s in sides))
+    def astype(self, dtype: Any) -> Terms:
+        return self._map(lambda M: M.astype(dtype))
 
     def adjoint(self) -> Terms:
-        return Terms([transposed(A) for A in self.left], [transposed(B) for B in self.right])
+        return self._map(transposed)
 
     def absolute(self) -> Terms:
-        left, right = ([M if M is None else abs(M) for M in s] for s in (self.left, self.right))
-        return Terms(left, right)
+        return self._map(abs)
+
+    def _map(self, function: Callable[[Matrix], Matrix]) -> Terms:
+        sides = self.left, self.right
+        return Terms(*([None if M is None else function(M) for M in side] for side in sides))
 
     def select(self, indices: Sequence[int]) -> Terms:
         return Terms([self.left[j] for j in indices], [self.right[j] for j in indices])
 
     def kronecker(self, rows: int, columns: int) -> Array:
-        """The dense matrix that acts on Y.ravel(), for a small Y of the given shape."""
+        """Form the dense matrix that acts on Y.ravel(), for a small Y of the given shape."""
         pairs = zip(self.left, self.right, strict=True)
         return np.asarray(sum(np.kron(dense(A, rows), dense(B, columns)) for A, B in pairs))
 
 
 def combination(a: complex, A: Matrix, b: complex, B: Matrix) -> Matrix:
-    """aA + bB: sparse if both are, and an operator if either is."""
+    """Form aA + bB, which is sparse if both are, and an operator if either is."""
     n = (B if A is None else A).shape[0]
     A, B = (sp.eye_array(n, format="csr") if M is None else M for M in (A, B))
     if isinstance(A, LinearOperator) or isinstance(B, LinearOperator):
@@ -103,7 +104,7 @@ def combination(a: complex, A: Matrix, b: complex, B: Matrix) -> Matrix:
 
 
 def nonzero_rows(A: Matrix) -> tuple[Any, Matrix]:
-    """An index of the rows that matter, and those rows. Skipping a few is not worth the index."""
+    """Return an index of A's nonzero rows, and those rows; all rows if under a fifth are zero."""
     if isinstance(A, np.ndarray):
         rows = np.flatnonzero(A.any(axis=1))
     elif sp.issparse(A):
@@ -115,7 +116,7 @@ def nonzero_rows(A: Matrix) -> tuple[Any, Matrix]:
 
 
 def dense(A: Matrix, n: int) -> Array:
-    """A small matrix with n columns, as an array."""
+    """Convert a small matrix with n columns to an array."""
     if isinstance(A, np.ndarray):
         return A
     return np.asarray(A.toarray()) if sp.issparse(A) else times(A, np.eye(n))

@@ -19,7 +19,7 @@ METHODS: dict[str, type[Method]] = {
 
 
 def named(name: str, backend: str | None, equation: Equation) -> type[Method]:
-    """The method of that name, if it fits the equation and has that backend."""
+    """Look up a method. Raises InputError unless it fits the equation and has that backend."""
     kind = METHODS[checks.choice(name, "method", METHODS)]
     kind.check(equation)
     if backend not in (None, kind.backend):

@@ -1,4 +1,4 @@
-"""What every method offers."""
+"""The base class of the methods, which choose Y on the bases of a space."""
 
 from __future__ import annotations
 
@@ -24,43 +24,51 @@ class Bases(Protocol):
 
     @property
     def square(self) -> Problem:
-        """The Galerkin equation."""
+        """The reduced problem of the Galerkin condition."""
 
     @property
     def tall(self) -> Problem:
-        """The least-squares problem."""
+        """The reduced least-squares problem of the Petrov-Galerkin condition."""
 
 
 class Method(ABC):
-    """A rule for Y on the bases of one run. A new method needs only `name` and `solve`."""
+    """A condition that determines Y in X = V Y Wᵀ. A new method needs only `name` and `solve`.
+
+    One object serves one run, so it may keep the Y of the step before. docs/architecture.md has
+    an example of a new method.
+
+    Args:
+        space: the bases, and the reduced problems on them.
+        use_backend: whether to solve those as the paper does, by the solver named `backend`.
+    """
 
     name: ClassVar[str]
     #: The sign that Y is made to have, or 0.
     sign: ClassVar[int] = 0
     #: Whether the method is only for equations with a symmetric X.
     needs_symmetry: ClassVar[bool] = False
-    #: The name under which the paper's route for the reduced problem can be had.
+    #: The value of the `backend` argument that selects the paper's solver for the reduced problem.
     backend: ClassVar[str | None] = None
-    #: The cost of a reduced solve, in Galerkin solves. Dear ones are made less often.
-    weight: ClassVar[int] = 1
+    #: The cost of a reduced solve, in Galerkin solves. Expensive ones are made less often.
+    relative_cost: ClassVar[int] = 1
 
-    def __init__(self, space: Bases, paper: bool = False) -> None:
-        self.space, self.paper = space, paper
+    def __init__(self, space: Bases, use_backend: bool = False) -> None:
+        self.space, self.use_backend = space, use_backend
 
     @classmethod
     def check(cls, equation: Equation) -> None:
-        """Refuse an equation that the method does not cover, whichever route it would take."""
+        """Raise InputError for an equation that the method does not cover."""
         if cls.needs_symmetry and not equation.symmetric:
             raise InputError(f"method={cls.name!r} is for Stein and Lyapunov equations only")
 
     @abstractmethod
     def solve(self) -> Answer:
-        """Y on the current bases, to full accuracy."""
+        """Compute Y on the current bases, to full accuracy."""
 
     def draft(self) -> Array:
-        """A Y that shows how far the iteration has come. It may cost less than the method's own."""
+        """Compute a Y that is accurate enough for a convergence check, at less cost if possible."""
         return self.solve().Y
 
     def finish(self, draft: Array) -> Answer:
-        """The Y to hand out, once a draft looks good enough."""
+        """Compute the final Y from a draft that has passed the convergence check."""
         return Answer(draft)

@@ -1,89 +1,112 @@
-"""The Petrov-Galerkin condition: the Y that minimises ‖S(V Y Wᵀ) − F‖_F."""
+"""The Petrov-Galerkin condition: the Y that minimises ‖S(V Y Wᵀ) − F‖_F.
+
+Preconditioned CG solves the normal equations, as in Palitta and Simoncini, Section 5, who follow
+Lin and Simoncini (Appl. Numer. Math. 72, 2013). The sequence of preconditioners is our own.
+"""
 
 from __future__ import annotations
 
-import contextlib
+import logging
 from collections.abc import Callable, Iterator
 
 import numpy as np
 from scipy.linalg import LinAlgError
 
-from mateq._linalg import EPS, Array, inner, norm
-from mateq.reduced import normal
+from mateq._linalg import EPS, Array, Map, inner, norm
+from mateq.reduced import normal_equations
 from mateq.reduced.problem import Problem
 
-Route = tuple[Callable[[Problem], normal.Inverse], int]
+logger = logging.getLogger(__name__)
+
+#: The squared residual's relative excess over its minimum is the square of the error in 𝒯(Y).
+#: So this is an accuracy of 1e-10 there.
+_FULL_ACCURACY = 1e-20
 
 
 def solve(
-    problem: Problem, start: Array | None = None, accuracy: float = 0.0, paper: bool = False
+    problem: Problem, start: Array | None = None, excess: float = 0.0, as_in_paper: bool = False
 ) -> Array:
-    """The minimiser of the tall problem. Its residual is never above that of `start`.
+    """Minimise ‖𝒯(Y) − C‖_F for a tall problem. The result is never worse than `start` or zero.
 
-    CG on the normal equations does the work, with stronger and dearer preconditioners in turn.
-    It stops when the squared residual can fall by no more than the share `accuracy`. With `paper`
-    it begins at the preconditioner that Section 5 describes.
+    Args:
+        problem: the least-squares problem of a space, `space.tall`.
+        start: the initial guess.
+        excess: the fraction by which the squared residual may exceed its minimum.
+        as_in_paper: whether to begin with the preconditioner of the paper's Section 5.
     """
     Y = np.zeros(problem.shape)
     if start is not None and problem.residual_norm(start) < norm(problem.C):
         Y = start
-    for build, iterations in _routes(problem, paper):
-        with contextlib.suppress(LinAlgError), np.errstate(all="ignore"):
-            Y, converged = descend(problem, build(problem), Y, max(accuracy, 1e-20), iterations)
-            if converged:
-                break
+    excess = max(excess, _FULL_ACCURACY)
+    for build, iterations in _preconditioners(problem, as_in_paper):
+        try:
+            with np.errstate(all="ignore"):
+                Y, converged = _cgls(problem, build(problem), Y, excess, iterations)
+        except LinAlgError as error:
+            logger.info("CGLS cannot use the preconditioner %r: %s", build.__name__, error)
+            continue
+        if converged:
+            return Y
+        logger.debug("CGLS has not converged with the preconditioner %r", build.__name__)
+    logger.info("CGLS has not converged for Y of size %d×%d; its last iterate is used", *Y.shape)
     return Y
 
 
-def _routes(problem: Problem, paper: bool) -> Iterator[Route]:
+def _preconditioners(
+    problem: Problem, as_in_paper: bool
+) -> Iterator[tuple[Callable[[Problem], Map], int]]:
+    """Yield the preconditioners in the order of their cost, each with its limit of iterations.
+
+    An exact inverse needs iterations only for its rounding errors. Any other preconditioner gets
+    about as many as the next one costs to build, and far more if there is no next one.
+    """
     unknowns = problem.shape[0] * problem.shape[1]
-    if problem.preconditioner is None and not paper:
-        # Woodbury's formula costs as much as rows/2 iterations, so try that many without it.
-        rows = normal.extra_rows(problem)
-        fits = rows * unknowns <= normal.MAX_ENTRIES
-        yield normal.triangular, 4 + (rows // 2 if fits else 2 * rows)
+    if problem.preconditioner is None and not as_in_paper:
+        rows = normal_equations.extra_rows(problem)
+        fits = normal_equations.fits(rows, unknowns)
+        yield normal_equations.leading_block, 4 + (rows // 2 if fits else 2 * rows)
         if fits:
-            yield normal.woodbury, 20
-    small = unknowns * problem.C.size <= normal.MAX_ENTRIES
-    yield normal.separable, 20 * unknowns if paper else 300 if small else 3000
-    if small:
-        yield normal.pseudoinverse, 10
+            yield normal_equations.woodbury, 20
+    is_small = normal_equations.fits(problem.C.size, unknowns)
+    yield normal_equations.separable, 20 * unknowns if as_in_paper else 300 if is_small else 3000
+    if is_small:
+        yield normal_equations.pseudoinverse, 10
 
 
-def descend(
-    problem: Problem, inverse: normal.Inverse, Y: Array, accuracy: float, iterations: int
+def _cgls(
+    problem: Problem, precondition: Map, Y: Array, excess: float, iterations: int
 ) -> tuple[Array, bool]:
-    """Preconditioned CGLS from Y. Return the best Y it has, and whether that is optimal."""
+    """Run preconditioned CGLS from Y. Return the better of Y and the last iterate, and success.
+
+    Unlike CG on G = 𝒯*𝒯, it updates the residual of 𝒯, and so does not square the condition number.
+    """
     R = problem.residual(Y)
-    first, D, direction, rho = norm(R), np.zeros_like(Y), np.zeros_like(Y), 1.0
-    noise = (EPS * norm(problem.C)) ** 2
-    gains: list[float] = []
+    initial, D, P, rho = norm(R), np.zeros_like(Y), np.zeros_like(Y), 1.0
+    rounding = (EPS * norm(problem.C)) ** 2
+    decreases: list[float] = []  # of ‖R‖², step by step
     converged = False
     for _ in range(iterations):
-        gradient = problem.tidy(problem.adjoint.apply(R))
-        Z = inverse(gradient)
+        gradient = problem.enforce_symmetry(problem.adjoint.apply(R))
+        Z = precondition(gradient)
         rho, previous = inner(gradient, Z), rho
         if not 0 < rho < np.inf:
             converged = not gradient.any()
             break
-        direction = (rho / previous) * direction - Z
-        image = problem.apply(direction)
-        # The exact line search keeps the residual falling even when rounding spoils conjugacy.
+        P = (rho / previous) * P - Z
+        image = problem.apply(P)
         curvature = inner(image, image)
         if not 0 < curvature < np.inf:
             break
-        length = -inner(R, image) / curvature
-        D, R = D + length * direction, R + length * image
-        gains.append(length**2 * curvature)
-        # With a preconditioner near or above G⁻¹, ρ bounds what is left to gain. A weak one
-        # shows itself in gains that are still large.
-        allowed = accuracy * inner(R, R) + noise
-        recent = sum(gains[-1 - len(gains) // 4 :])
-        if recent <= allowed and rho <= max(allowed, 1e-12 * inner(R, R)):
+        # The exact line search keeps the residual falling even when rounding spoils conjugacy.
+        alpha = -inner(R, image) / curvature
+        D, R = D + alpha * P, R + alpha * image
+        decreases.append(alpha**2 * curvature)
+        # ρ bounds the excess of ‖R‖² if the preconditioner is at least G⁻¹. For any other, the
+        # decrease over the last quarter of the steps estimates it from below.
+        recent = sum(decreases[-1 - len(decreases) // 4 :])
+        if max(rho, recent) <= excess * inner(R, R) + rounding:
             converged = True
             break
     # Summing the steps apart from Y rounds Y only once.
-    last = problem.residual_norm(Y + D)
-    drift = abs(last - norm(R))
-    trusted = drift <= 1e-9 * last + 4 * problem.rounding(Y if last > first else Y + D)
-    return (Y + D if last <= first * (1 + 4 * EPS) else Y), converged and trusted
+    is_better = problem.residual_norm(Y + D) <= initial * (1 + 4 * EPS)
+    return (Y + D if is_better else Y), converged

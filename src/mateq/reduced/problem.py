@@ -1,25 +1,31 @@
-"""What a space hands to a reduced solver, and what it gets back."""
+"""The reduced problem that a space hands to a method, and the method's answer."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
-import numpy as np
-
-from mateq._linalg import EPS, Array, cost, norm, symmetrised
+from mateq._linalg import Array, Matrix, cost, norm, symmetrised
 from mateq._linalg.cost import WorkCounter
+from mateq._linalg.refinement import refined
 from mateq._linalg.sylvester import DenseSylvester, Pencil
 from mateq._linalg.terms import Terms, dense
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """terms(Y) ≈ C, for a small unknown Y of the given shape.
+    """The reduced problem 𝒯(Y) ≈ C for a small Y of the given shape, where 𝒯 is `terms`.
 
     A space gives it in two forms. The square one is the Galerkin condition, Vᵀ(S(X) − F)W = 0.
-    In the tall one, terms(Y) − C is the whole residual in orthonormal coordinates.
+    In the tall one, 𝒯(Y) − C is the whole residual of X = V Y Wᵀ in orthonormal coordinates.
+
+    >>> import numpy as np
+    >>> H = np.array([[1.0], [2.0]])  # of an Arnoldi relation after one step
+    >>> J = np.eye(2, 1)
+    >>> tall = Problem(Terms([H, J], [J, H]), J @ J.T, shape=(1, 1), symmetric=True)
+    >>> tall.residual(np.array([[0.5]]))
+    array([[0., 1.],
+           [1., 0.]])
     """
 
     terms: Terms
@@ -32,12 +38,13 @@ class Problem:
     symmetric: bool = False
     #: A square multiterm problem whose matrices are all symmetric.
     self_adjoint: bool = False
-    #: Where the solvers count their work.
+    #: Where the solvers add the cost of their work.
     work: WorkCounter = field(default_factory=WorkCounter)
-    #: What one solver computes and the next one needs again.
-    cache: dict[str, Any] = field(default_factory=dict)
+    #: The square problem, if it is the leading block of this one. The two then share Schur forms.
+    leading_block: Problem | None = None
 
     def apply(self, Y: Array) -> Array:
+        """Return 𝒯(Y), and count the cost of one iteration."""
         self.work.add(cost.iteration(len(self.C), self.C.shape[1], len(self.terms.left)))
         return self.terms.apply(Y)
 
@@ -47,11 +54,8 @@ class Problem:
     def residual_norm(self, Y: Array) -> float:
         return norm(self.residual(Y))
 
-    def rounding(self, Y: Array) -> float:
-        """ε‖Σ |Aⱼ||Y||Bⱼ|ᵀ + |C|‖: the size of the rounding error in a residual."""
-        return EPS * norm(self.terms.absolute().apply(np.abs(Y)) + np.abs(self.C))
-
-    def tidy(self, Y: Array) -> Array:
+    def enforce_symmetry(self, Y: Array) -> Array:
+        """Return the symmetric part of Y in a Lyapunov problem, and Y itself in any other."""
         return symmetrised(Y) if self.symmetric else Y
 
     @cached_property
@@ -60,26 +64,34 @@ class Problem:
 
     @cached_property
     def sylvester(self) -> DenseSylvester:
-        """The solver for the square top of the two terms. Raises LinAlgError for a singular E."""
-        if "top" in self.cache:  # the square problem, whose Schur form serves both
-            top: Problem = self.cache["top"]
-            return top.sylvester
+        """The Bartels-Stewart solver for the square leading block of the two terms.
+
+        For a multiterm problem they are the preconditioner's. Raises LinAlgError if E or D is
+        singular.
+        """
+        if self.leading_block is not None:
+            return self.leading_block.sylvester
         self.work.add(sum(map(cost.reduced_solve, self.shape[: 2 - self.symmetric])))
         terms = self.preconditioner or self.terms
         (A, E), (D, B) = terms.left, terms.right
-        left = _pencil(A, E, self.shape[0])
-        return DenseSylvester(left, left if self.symmetric else _pencil(B, D, self.shape[1]))
+        left = _leading_pencil(A, E, self.shape[0])
+        right = left if self.symmetric else _leading_pencil(B, D, self.shape[1])
+        return DenseSylvester(left, right)
+
+    @cached_property
+    def direct_solution(self) -> tuple[Array, float]:
+        """The Y of a square problem of two terms, after iterative refinement, and ‖𝒯(Y) − C‖_F."""
+        return refined(self.sylvester.solve, self.residual, self.C, self.enforce_symmetry)
 
 
-def _pencil(A: Array, E: Array | None, k: int) -> Pencil:
-    top = None if E is None else dense(E, k)[:k]
-    if top is not None and (top.diagonal() == 1).all() and (top != 0).sum() == k:
-        top = None
-    return Pencil.of(dense(A, k)[:k], top)
+def _leading_pencil(A: Matrix, E: Matrix, k: int) -> Pencil:
+    return Pencil.of(dense(A, k)[:k], None if E is None else dense(E, k)[:k])
 
 
 @dataclass(frozen=True, eq=False)
 class Answer:
+    """The Y that a method has chosen, so that X = V Y Wᵀ."""
+
     Y: Array
-    #: From a constrained solver: a lower bound on the norm of the residual, in the units of C.
+    #: From a constrained method: a lower bound on ‖𝒯(Y) − C‖_F over all Y that it admits.
     lower_bound: float | None = None

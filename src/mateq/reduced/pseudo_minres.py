@@ -1,6 +1,12 @@
-"""The pseudo-minimal residual method of Lund and Palitta (ETNA 62, 2024, pp. 1–21)."""
+"""The pseudo-minimal residual method.
+
+It is from Lund and Palitta, "Low-rank-modified Galerkin methods for the Lyapunov equation",
+Electron. Trans. Numer. Anal. 62 (2024), pp. 1–21.
+"""
 
 from __future__ import annotations
+
+import logging
 
 import numpy as np
 
@@ -10,6 +16,8 @@ from mateq.errors import InputError
 from mateq.reduced import galerkin
 from mateq.reduced.method import Method
 from mateq.reduced.problem import Answer, Problem
+
+logger = logging.getLogger(__name__)
 
 
 class PseudoMinres(Method):
@@ -35,6 +43,7 @@ class PseudoMinres(Method):
         try:
             M = H + np.linalg.solve(H.T, h.T) @ h
         except np.linalg.LinAlgError:
+            logger.info("the projected matrix of order %d is singular, so Y is zero", k)
             return Answer(np.zeros(square.shape))
         terms = Terms([M, None], [None, M])
         modified = Problem(terms, square.C, square.shape, symmetric=True, work=square.work)

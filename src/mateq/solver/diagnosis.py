@@ -10,7 +10,7 @@ from scipy.linalg import LinAlgError
 
 from mateq._linalg import EPS, Array, Matrix, norm
 from mateq._linalg.factorization import Factorization, has_entries, nonsingular
-from mateq.reduced.galerkin import DENSE_UNKNOWNS
+from mateq.reduced.iterative import DENSE_UNKNOWNS
 from mateq.reduced.problem import Problem
 from mateq.spaces.base import Space
 

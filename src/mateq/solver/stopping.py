@@ -74,7 +74,7 @@ class StoppingRule:
         if self.every:
             return self.every
         step = self.space.step
-        gap = min(step // 2, self.space.steps_between_checks() * self.method.weight)
+        gap = min(step // 2, self.space.steps_between_checks() * self.method.relative_cost)
         if len(self._estimates) > 1:
             (earlier, before), (_, now) = list(self._estimates.items())[-2:]
             if self.target < now < before:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import abstractmethod
+from dataclasses import replace
 from typing import Any
 
 import scipy.sparse as sp
@@ -84,7 +85,7 @@ class KrylovSpace(TwoTermSpace[Arnoldi]):
     def _tall(self) -> Problem:
         tall = super()._tall()
         if self.left.E is None:  # the square problem is then the top of the tall one
-            tall.cache["top"] = self.square
+            return replace(tall, leading_block=self.square)
         return tall
 
 

@@ -1,6 +1,8 @@
-"""What the spaces for multiterm equations share, and the polynomial one among them."""
+"""The base class of the spaces for multiterm equations, and the polynomial space."""
 
 from __future__ import annotations
+
+import logging
 
 import numpy as np
 
@@ -14,9 +16,20 @@ from mateq.spaces.base import Settings, Space
 from mateq.spaces.preconditioner import Preconditioner
 from mateq.spaces.side import Side
 
+logger = logging.getLogger(__name__)
+
 
 class MultitermSpace(Space):
-    """Two sides, each of them whole or growing. A subclass says how they grow."""
+    """Bases V and W for Σ Aⱼ X Bⱼ = F₁F₂ᵀ. A subclass writes `_grow`, which extends them.
+
+    `growing` lists each side that has a basis of its own, with that basis.
+
+    Args:
+        equation: the multiterm equation.
+        settings: the limits and options of the run.
+        preconditioner: the terms that precondition the reduced problems.
+        whole: for each side, whether it is left unprojected, so that V = I or W = I.
+    """
 
     def __init__(
         self,
@@ -31,17 +44,22 @@ class MultitermSpace(Space):
         V, W = (None if w else Basis(n) for w, n in zip(whole, equation.shape, strict=True))
         terms, own = equation.terms, settings.preconditioner or Terms([], [])
         self.count = len(terms.left)
-        # A user's preconditioner is projected along with the terms, and stands behind them.
-        self.left = Side([*terms.left, *own.left], equation.F1, V)
-        self.right = Side([*terms.right, *own.right], equation.F2, V if self.symmetric else W)
+        # A user's preconditioner is projected along with the terms, and is listed after them.
+        self.left = Side([*terms.left, *own.left], equation.F1, V, self.count)
+        W = V if self.symmetric else W
+        self.right = Side([*terms.right, *own.right], equation.F2, W, self.count)
         sides = [self.left] if self.symmetric else [self.left, self.right]
         self.growing = [(side, side.basis) for side in sides if side.basis is not None]
+        for name, side in (("left", self.left), ("right", self.right)):
+            if side.basis is None:
+                logger.info("the %s side, of order %d, is not projected", name, side.n)
 
     def bases(self) -> tuple[Array | None, Array | None]:
         V = self.left.V
         return V, V if self.symmetric else self.right.V
 
     def room(self, basis: Basis) -> int:
+        """Count the vectors that the basis may still gain."""
         return int(min(self.settings.max_dim, basis.n)) - basis.dim
 
     def has_reached_max_dim(self) -> bool:
@@ -78,7 +96,7 @@ class MultitermSpace(Space):
 
 
 def has_symmetric_solution(equation: Equation) -> bool:
-    """Whether F = Fᵀ and S(Xᵀ) = S(X)ᵀ, as for a bilinear Gramian. Tried on a random X."""
+    """Whether F = Fᵀ and S(Xᵀ) = S(X)ᵀ, as for a bilinear Gramian. It tests one random X."""
     n, p = equation.shape
     if n != p:
         return False
@@ -93,7 +111,7 @@ def has_symmetric_solution(equation: Equation) -> bool:
         empty = a[:, :0]
         sides = (Stack([], empty, np.hstack(pair)) for pair in ((a, -c), (b, d)))
         size = norm(np.linalg.norm(a, axis=0) * np.linalg.norm(b, axis=0))
-        return product_norm(*sides) <= 1e-14 * size
+        return product_norm(*sides) <= 1e-14 * size  # some 50ε, for the products and the QR
 
     return equal(F1, F2, F2, F1) and equal(Ax, By, Bx, Ay)
 

@@ -1,58 +1,102 @@
-"""A space for multiterm equations that grows by a sketch of the preconditioned residual."""
+"""A space for multiterm equations that grows by the preconditioned residual.
+
+If P ≈ S, then P⁻¹(R) is close to the error of the Galerkin solution, and its dominant singular
+vectors are what the bases lack most. Kressner and Sirković ("Greedy low-rank methods for solving
+general linear matrix equations", 2014) also combine such directions with Galerkin projection. The
+algorithm here is our own. R is never formed: the directions come from a randomised range finder
+(Halko, Martinsson and Tropp, SIAM Rev. 53, 2011, Algorithm 4.1), which needs only a sketch R Ω.
+"""
 
 from __future__ import annotations
 
+import logging
+from collections.abc import Callable
+from functools import cached_property
+
 import numpy as np
 
-from mateq._linalg import Array, norm, padded, times
-from mateq._linalg.basis import DEFLATION, Basis, orthonormal
+from mateq._linalg import Array, norm, times
+from mateq._linalg.basis import DEFLATION, orthonormal
 from mateq._runtime import threads
 from mateq.equations import Equation
-from mateq.reduced import galerkin
+from mateq.reduced import iterative
 from mateq.spaces.base import Settings
 from mateq.spaces.multiterm import MultitermSpace
 from mateq.spaces.preconditioner import Preconditioner
 from mateq.spaces.side import Side
 
-#: Random vectors in a sketch, and so the most vectors that a step adds to a side.
+logger = logging.getLogger(__name__)
+
+#: The columns of Ω, and so the most vectors that a step adds to a basis.
 SKETCH = 32
-#: A side this short is never projected. Nor is one of up to `_SHORT` rows beside a longer one.
-_TINY, _SHORT = 40, 2048
-#: The same for a preconditioner of two terms, which needs the Schur form of a whole side.
-_SHORT_SCHUR = 200
-#: A direction of the sketch is added if it has this share of the largest one's size.
+#: A side of up to this order is not projected, since its basis would be full after two steps.
+_SMALL = 40
+#: Nor is the shorter side up to this order, if a one-term preconditioner needs no Schur form of it.
+#: In a stochastic Galerkin equation, its matrices then stay sparse.
+_SHORT = 2048
+#: A direction of the sketch is added if its singular value is at least this, relative to the first.
+#: Without this, the benchmarks take half as long again.
 _CUTOFF = 1e-3
-#: Between steps the Galerkin equation's residual is reduced as fast as the error falls, within
-#: these limits. More would be undone by the next step.
-_INNER = 0.1, 0.2
+#: The factor by which a step reduces the residual of the Galerkin equation. In the benchmarks,
+#: 0.1 takes more inner iterations for the same steps, and 0.2 sometimes takes one more step.
+_REDUCTION = 0.15
 
 
 class Residual(MultitermSpace):
-    """If P ≈ S, the error is close to P⁻¹(R). A step adds its leading singular vectors."""
+    """The space whose step adds the dominant singular vectors of the preconditioned residual."""
 
     name = "residual"
+    #: Half the largest standard deviation, 1/√(2·SKETCH), of a norm from a Gaussian sketch.
     estimate_error = 0.06
     block_size = SKETCH
 
     def __init__(self, equation: Equation, settings: Settings) -> None:
         preconditioner = Preconditioner(equation, settings)
-        two_terms = len(preconditioner.indices) == 2
-        short, ratio = (_SHORT_SCHUR, 3) if two_terms else (_SHORT, 1)
-        n, p = equation.shape
-        whole = [
-            size <= min(_TINY, settings.max_dim) or (size <= short and ratio * size < other)
-            for size, other in ((n, p), (p, n))
-        ]
-        super().__init__(equation, settings, preconditioner, (whole[0], whole[1]))
+        short = _SHORT if len(preconditioner.indices) < 2 else 0
+        left, right = (
+            order <= min(_SMALL, settings.max_dim) or (order <= short and order < other)
+            for order, other in (equation.shape, equation.shape[::-1])
+        )
+        super().__init__(equation, settings, preconditioner, whole=(left, right))
         self._random = np.random.default_rng(0)
-        self._Y = np.zeros((self.left.dim, self.right.dim))
-        self._short = min(self.right, self.left, key=lambda side: side.n)
-        self._last_error = np.inf
-        self._sketched: Array | None = None
-        self._probe: list[Array] | None = None
+        self._shorter = min(self.right, self.left, key=lambda side: side.n)
+        self.guess: Array = np.zeros((self.left.dim, self.right.dim))
+        self._galerkin = iterative.Iterate(self.guess, self.guess)
         #: On one long side, sparse and dense products alternate. Both then run on our threads, as
         #: those of BLAS would spin through the sparse ones and take their cores.
         self._serial_blas = len(self.growing) == 1 and self.growing[0][0].is_sliced
+
+    def _grow(self) -> bool:
+        if not self.growing:
+            return self.step == 0
+        with threads.limited(self._serial_blas):
+            if self._extend(self._error_sketch):
+                return True
+            # Where the Galerkin equation is singular, Y is zero and R is F again.
+            if has_grown := self._extend(self._random_images):
+                logger.info("the residual gave no new direction, so products with the terms did")
+            return has_grown
+
+    def _extend(self, directions: Callable[[Side], Array]) -> bool:
+        blocks = [(basis, directions(side)) for side, basis in self.growing if self.room(basis)]
+        before = self.left.dim + self.right.dim
+        for basis, block in blocks:
+            basis.extend(block, self.room(basis), _CUTOFF)
+        return self.left.dim + self.right.dim > before
+
+    def _discard_reduced_problems(self) -> None:
+        """Also replace the approximate Galerkin solution by one on the new bases."""
+        super()._discard_reduced_problems()
+        for cached in ("_random_coefficients", "_shorter_sketch"):
+            vars(self).pop(cached, None)
+        with threads.limited(self._serial_blas):
+            if self.growing:
+                start = self._galerkin.embedded(self.square)
+                self._galerkin = iterative.solve(self.square, start, _REDUCTION)
+            else:
+                start = iterative.Iterate.of(self.square, self.guess)
+                self._galerkin = iterative.solve(self.square, start)
+        self.guess = self._galerkin.Y
 
     def steps_between_checks(self) -> float:
         return 1
@@ -60,110 +104,57 @@ class Residual(MultitermSpace):
     def estimate(self, Y: Array) -> float:
         if not self.growing:
             return self.residual_norm(Y)
-        if Y is not self.guess:
-            return norm(self._short_sketch(Y)) / np.sqrt(SKETCH)
-        with threads.limited(self._serial_blas):  # the next step needs this sketch anyway
-            return norm(self._current_sketch()) / np.sqrt(SKETCH)
+        with threads.limited(self._serial_blas):
+            if Y is self.guess:  # the next step needs this sketch anyway
+                return norm(self._shorter_sketch) / np.sqrt(SKETCH)
+            return norm(self._sketch(self._shorter, Y, self._random_coefficients)) / np.sqrt(SKETCH)
 
-    def _short_sketch(self, Y: Array) -> Array:
-        """The sketch of the residual on the shorter side. It needs no work on the longer one."""
-        if self._probe is None:
-            random = np.random.default_rng([self.left.dim, self.right.dim])
-            self._probe = self._other(self._short).sketch(random, self.count, SKETCH)
-        return self._sketch(self._short, Y, self._probe)
-
-    def _other(self, side: Side) -> Side:
-        return self.right if side is self.left else self.left
-
-    def _test(self, side: Side, Omega: Array) -> list[Array]:
-        """What a sketch needs of Ω: (MⱼV)ᵀΩ for each term, and FᵀΩ."""
-        return [
-            *(side.images_transposed_times(j, Omega) for j in range(self.count)),
-            side.F.T @ Omega,
-        ]
-
-    def _sketch(self, side: Side, Y: Array, tests: list[Array]) -> Array:
-        """R Ω for the left side, and Rᵀ Ω for the right one."""
-        C = threads.matmul(Y if side is self.left else Y.T, np.hstack(tests[:-1]))
-        C = C.reshape(side.dim, self.count, tests[-1].shape[1])
-        return np.asarray(np.dot(side.F, tests[-1]) - side.sum_of_images(C))
-
-    def _draw(self, side: Side) -> Array:
-        return self._random.standard_normal((side.n, SKETCH))
-
-    def _current_sketch(self) -> Array:
-        if self._sketched is None:
-            self._sketched = self._short_sketch(self._Y)
-        return self._sketched
-
-    def _error(self, side: Side) -> Array:
-        """A sketch of P⁻¹(R), whose columns live on this side."""
+    def _error_sketch(self, side: Side) -> Array:
+        """Sketch P⁻¹(R) for the left side, and its transpose for the right one."""
         other = self._other(side)
+
+        def R_times(Omega: Array) -> Array:
+            return self._sketch(side, self.guess, other.sketch_coefficients(Omega))
+
         pairs = [pair if side is self.left else pair[::-1] for pair in self.preconditioner.pairs]
-        if len(pairs) > 1:
-            Omega = self._draw(other)
-            tests = ((P, self._test(other, Q.solve(Omega, transposed=True))) for P, Q in pairs)
-            return np.asarray(sum(P.solve(self._sketch(side, self._Y, T)) for P, T in tests))
-        # One term: the factor on the other side does not change the range.
-        sketch = self._current_sketch()
-        if side is not self._short:
-            # A test with the residual's own rows, in place of random ones, is a step of the power
-            # method. The singular values decay slowly, so that saves a sixth of the basis.
-            rows, _ = orthonormal(sketch, DEFLATION * norm(sketch), SKETCH)
-            sketch = self._sketch(side, self._Y, self._test(other, rows)) if rows.size else side.F
+        if len(pairs) > 1:  # Σ Pᵢ⁻¹ R (Qᵢ⁻ᵀ Ω)
+            Omega = self._random.standard_normal((other.n, SKETCH))
+            sketches = (P.solve(R_times(Q.solve(Omega, transposed=True))) for P, Q in pairs)
+            return np.asarray(sum(sketches))
+        # In P⁻¹ R Q⁻ᵀ, the factor on the other side does not change the range.
+        sketch = self._shorter_sketch
+        if side is not self._shorter:
+            # A basis of RᵀΩ in place of a random Ω is half a step of subspace iteration. The
+            # singular values decay slowly, so that saves a sixth of the basis.
+            Omega, _ = orthonormal(sketch, DEFLATION * norm(sketch), SKETCH)
+            sketch = R_times(Omega) if Omega.size else side.F
         return pairs[0][0].solve(sketch) if pairs else sketch
 
-    def _accept(self, Y: Array) -> None:
-        self.guess = self._Y = Y
-        self._sketched = self._probe = None
-
-    def _grow(self) -> bool:
-        with threads.limited(self._serial_blas):
-            return self._step()
-
-    def _discard_reduced_problems(self) -> None:
-        """A step has renewed the reduced problems already."""
-
-    def _step(self) -> bool:
-        if not self.growing and self.guess is None:
-            self._accept(galerkin.solve(self.square))
-            return True
-        # Where the Galerkin equation is singular, Y is zero and the residual brings nothing new.
-        if self.guess is not None and not self.guess.any() and self._extend(blindly=True):
-            return True
-        return self._extend() or self._extend_after_accurate_solve()
-
-    def _extend_after_accurate_solve(self) -> bool:
-        """The error may lie inside the bases, and hide what lies outside."""
-        if self.guess is None or not any(self.room(basis) for _, basis in self.growing):
-            return False
-        self._accept(galerkin.solve(self.square, self._Y))
-        if self._extend():
-            return True
-        unsolved = self.estimate(self._Y) > 1e-4 * self.equation.rhs_norm
-        return unsolved and self._extend(blindly=True)
-
-    def _images(self, side: Side) -> Array:
-        """Random combinations of the Mⱼ V, each term with the same weight."""
-        draws = self._random.standard_normal((self.count, side.dim, SKETCH))
+    def _random_images(self, side: Side) -> Array:
+        """Combine the columns of the Mⱼ V at random, with the same weight for each term."""
+        draws = self._random.standard_normal((side.count, side.dim, SKETCH))
         images = (times(M, times(side.V, C)) for M, C in zip(side.matrices, draws, strict=False))
         return np.asarray(sum(image / (norm(image) or 1.0) for image in images))
 
-    def _extend(self, blindly: bool = False) -> bool:
-        directions = self._images if blindly else self._error
-        errors = [(basis, directions(side)) for side, basis in self.growing if self.room(basis)]
-        if not sum(self._add(basis, error) for basis, error in errors):
-            return False
-        smaller = vars(self).get("square")
-        super()._discard_reduced_problems()
-        start = padded(self._Y, self.left.dim, self.right.dim)
-        size = norm(errors[0][1])
-        reduction = float(np.clip(size / (self._last_error or np.inf), *_INNER))
-        self._last_error = size
-        self._accept(galerkin.solve(self.square, start, reduction, smaller))
-        return True
+    def _sketch(self, side: Side, Y: Array, coefficients: list[Array]) -> Array:
+        """Compute R Ω = F₁(F₂ᵀΩ) − Σ AⱼV Y (BⱼᵀW)ᵀΩ for the left side, or Rᵀ Ω for the right one.
 
-    def _add(self, basis: Basis, error: Array) -> bool:
-        before = basis.dim
-        basis.extend(error, self.room(basis), _CUTOFF)
-        return basis.dim > before
+        The other side has supplied the products with Ω as `coefficients`.
+        """
+        *of_terms, of_F = coefficients
+        C = threads.matmul(Y if side is self.left else Y.T, np.hstack(of_terms))
+        C = C.reshape(side.dim, side.count, of_F.shape[1])
+        return np.asarray(np.dot(side.F, of_F) - side.sum_of_images(C))
+
+    @cached_property
+    def _random_coefficients(self) -> list[Array]:
+        random = np.random.default_rng([self.left.dim, self.right.dim])
+        return self._other(self._shorter).random_sketch_coefficients(random, SKETCH)
+
+    @cached_property
+    def _shorter_sketch(self) -> Array:
+        """The sketch of R on the shorter side, which needs no product on the longer one."""
+        return self._sketch(self._shorter, self.guess, self._random_coefficients)
+
+    def _other(self, side: Side) -> Side:
+        return self.right if side is self.left else self.left

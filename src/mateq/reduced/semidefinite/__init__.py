@@ -1,6 +1,12 @@
-"""The minimal residual over semidefinite Y, with a lower bound that proves it."""
+"""The least residual over semidefinite Y (Palitta and Simoncini, Section 5.1), with a lower bound.
+
+The paper solves a linear matrix inequality of order k². The solvers here, which work with matrices
+of order k, are our own.
+"""
 
 from __future__ import annotations
+
+import logging
 
 import numpy as np
 
@@ -8,7 +14,9 @@ from mateq._linalg import Array
 from mateq.reduced.problem import Answer, Problem
 from mateq.reduced.semidefinite import conic, interior_point
 from mateq.reduced.semidefinite.certificate import lower_bound
-from mateq.reduced.semidefinite.frame import Frame
+from mateq.reduced.semidefinite.scaled_problem import ScaledProblem
+
+logger = logging.getLogger(__name__)
 
 
 def solve(
@@ -16,22 +24,24 @@ def solve(
     unconstrained: Array,
     sign: int,
     previous: Array | None = None,
-    paper: bool = False,
+    use_scs: bool = False,
 ) -> Answer:
-    """The minimiser of a tall Lyapunov problem over sign·Y ⪰ 0, given the one over all Y.
+    """Minimise ‖𝒯(Y) − C‖_F over sign·Y ⪰ 0, for a tall Lyapunov problem.
 
-    The residual is never above that of the feasible `previous`. With `paper`, SCS does the work.
+    The residual and its lower bound are recomputed, so neither relies on a solver's status.
+
+    Args:
+        problem: the least-squares problem of a space, `space.tall`.
+        unconstrained: its minimiser over all symmetric Y.
+        sign: 1 or −1.
+        previous: a feasible Y. The result is never worse than it, or than zero.
+        use_scs: whether SCS solves the problem, in place of the interior-point method.
     """
-    frame = Frame(problem, unconstrained, sign)
-    if frame.is_feasible:
-        return finish(frame, np.zeros(problem.shape), np.zeros(problem.shape), previous)
-    route = conic.solve if paper else interior_point.solve
-    return finish(frame, *route(frame), previous)
-
-
-def finish(frame: Frame, Delta: Array, Z: Array, previous: Array | None = None) -> Answer:
-    """The answer for a feasible Δ and a multiplier Z. No claim of their solver is relied on."""
-    problem = frame.problem
-    candidates = [frame.restore(Delta), np.zeros(problem.shape), previous]
+    scaled = ScaledProblem(problem, unconstrained, sign)
+    Delta, Z = (conic if use_scs else interior_point).solve(scaled)
+    candidates = [scaled.unscaled(Delta), np.zeros(problem.shape), previous]
     Y = min((Y for Y in candidates if Y is not None), key=problem.residual_norm)
-    return Answer(Y, min(lower_bound(frame, Z), problem.residual_norm(Y)))
+    residual = problem.residual_norm(Y)
+    bound = min(lower_bound(scaled, Z), residual)
+    logger.debug("the constrained residual is %.6e, and its lower bound %.6e", residual, bound)
+    return Answer(Y, bound)

@@ -1,18 +1,24 @@
-"""A lower bound on the residual of every semidefinite Y."""
+"""A lower bound on the residual of every semidefinite Y, from weak duality."""
 
 from __future__ import annotations
 
-import contextlib
+import logging
 
 import numpy as np
 from scipy.linalg import LinAlgError
 
 from mateq._linalg import EPS, Array, inner, norm, symmetrised
-from mateq.reduced.semidefinite.frame import Frame
+from mateq.reduced.semidefinite.scaled_problem import ScaledProblem
+
+logger = logging.getLogger(__name__)
+
+#: Multiples of the rounding error by which 𝒯*(R) is moved into the cone. Each weakens the bound
+#: more, so the smallest that passes the test is taken.
+_MARGINS = (1.5, 4.0, 32.0, 1e3, 1e5)
 
 
-def lower_bound(frame: Frame, Z: Array) -> float:
-    """The bound that the approximate multiplier Z leads to, or zero if none can be verified.
+def lower_bound(scaled: ScaledProblem, Z: Array) -> float:
+    """Derive a lower bound from an approximate multiplier Z, or zero if none can be verified.
 
     If 𝒯*(R) ⪰ 0, then for every Y ⪰ 0 the Cauchy-Schwarz inequality gives
 
@@ -22,45 +28,54 @@ def lower_bound(frame: Frame, Z: Array) -> float:
     test 𝒯*(R) ⪰ 0 directly, with room for the rounding errors of the test. So the bound depends
     on the accuracy of neither Z, G⁻¹ nor the unconstrained solution.
     """
-    problem = frame.problem
-    C = frame.sign * problem.C
-    with contextlib.suppress(LinAlgError), np.errstate(all="ignore"):
-        R = symmetrised(frame.sign * problem.residual(frame.Yu)) / frame.unit
-        target = _best_multiple(frame, Z)
-        R = _steer(frame, R, target)
-        for safety in (1.5, 4.0, 32.0, 1e3, 1e5):
-            R = _steer(frame, R, target + safety * np.diag(_rounding(frame, R)))
-            slack = frame.adjoint(R) / frame.unit - np.diag(_rounding(frame, R))
-            if _is_definite(slack):
-                product = -inner(C, R) - 2 * EPS * inner(np.abs(C), np.abs(R))
-                return max(0.0, product / norm(R) * (1 - 16 * EPS))
-    return 0.0
+    try:
+        with np.errstate(all="ignore"):
+            R = _dual_feasible_residual(scaled, _best_multiple(scaled, Z))
+    except LinAlgError as error:
+        logger.info("the lower bound of the constrained residual is zero: %s", error)
+        return 0.0
+    C = scaled.sign * scaled.problem.C
+    product = -inner(C, R) - 2 * EPS * inner(np.abs(C), np.abs(R))
+    return max(0.0, product / norm(R) * (1 - 16 * EPS))
 
 
-def _best_multiple(frame: Frame, Z: Array) -> Array:
-    slope = -inner(Z, frame.Y0)
+def _dual_feasible_residual(scaled: ScaledProblem, Z: Array) -> Array:
+    """Find R with 𝒯*(R) ≈ Z and 𝒯*(R) ≻ 0. Raises LinAlgError if the latter is not verified."""
+    R = symmetrised(scaled.sign * scaled.problem.residual(scaled.Yu)) / scaled.residual_scale
+    for margin in _MARGINS:
+        R = _with_adjoint(scaled, R, Z + margin * _rounding_error(scaled, R))
+        if _is_definite(scaled.adjoint(R) / scaled.residual_scale - _rounding_error(scaled, R)):
+            return R
+    raise LinAlgError("rounding errors prevent the verification of dual feasibility")
+
+
+def _best_multiple(scaled: ScaledProblem, Z: Array) -> Array:
+    """Return the nonnegative multiple of Z that maximises the dual function."""
+    slope = -inner(Z, scaled.Y0)
     if slope <= 0:
         return 0 * Z
-    return Z * slope / inner(Z, frame.inverse(Z))
+    return Z * slope / inner(Z, scaled.inverse(Z))
 
 
-def _steer(frame: Frame, R: Array, Z: Array) -> Array:
-    """Correct R within the range of 𝒯, so that 𝒯*(R) becomes Z."""
+def _with_adjoint(scaled: ScaledProblem, R: Array, Z: Array) -> Array:
+    """Correct R within the range of 𝒯, so that 𝒯*(R) becomes Z, with one step of refinement."""
+    scale = scaled.residual_scale
     for _ in range(2):
-        R = R + frame.image(frame.inverse(Z - frame.adjoint(R) / frame.unit)) / frame.unit
+        R = R + scaled.image(scaled.inverse(Z - scaled.adjoint(R) / scale)) / scale
     return R
 
 
-def _rounding(frame: Frame, R: Array) -> Array:
-    """A diagonal matrix above any error of size ε|HT|ᵀ|R||KT| in 𝒯*(R), in the order ⪯."""
-    T = np.abs(frame.T)
-    half = (np.abs(frame.H) @ T).T @ np.abs(R) @ (np.abs(frame.K) @ T)
-    errors = EPS * (half + half.T) / frame.unit
-    if not errors.any():  # the test is exact, but it needs some room all the same
-        return np.full(len(T), EPS * norm(frame.H @ T) * norm(R) * norm(frame.K @ T) / frame.unit)
-    # Gershgorin's theorem, after a scaling that is fair to a graded matrix.
+def _rounding_error(scaled: ScaledProblem, R: Array) -> Array:
+    """Bound any error of size ε|HT|ᵀ|R||KT| in 𝒯*(R) by a diagonal matrix, in Loewner's order."""
+    T = np.abs(scaled.T)
+    half = (np.abs(scaled.H) @ T).T @ np.abs(R) @ (np.abs(scaled.K) @ T)
+    errors = EPS * (half + half.T) / scaled.residual_scale
+    if not errors.any():  # the test is exact, but strict definiteness still needs a margin
+        size = norm(scaled.H @ T) * norm(R) * norm(scaled.K @ T) / scaled.residual_scale
+        return EPS * size * np.eye(len(T))
+    # Gershgorin's theorem, after scaling the diagonal to one.
     weights = np.sqrt(np.maximum(errors.diagonal(), EPS**2 * errors.max()))
-    return np.asarray(weights * (errors @ (1 / weights)))
+    return np.diag(weights * (errors @ (1 / weights)))
 
 
 def _is_definite(X: Array) -> bool:

@@ -1,59 +1,71 @@
 """A primal-dual interior-point method that costs O(k³) a step and stores no k²×k² matrix.
 
-It is Mehrotra's predictor-corrector scheme with Nesterov-Todd scaling, on the conditions
-Y = Y₀ + G⁻¹Z, Y Z = μI. In the scaled variables, Newton's equation for dZ has the operator
-I + G⁻¹. As G⁻¹ is close to a congruence X ↦ P X P, that takes only a few steps of CG.
+It is the predictor-corrector scheme of Mehrotra (SIAM J. Optim. 2, 1992) with the Nesterov-Todd
+direction (Todd, Toh and Tütüncü, SIAM J. Optim. 8, 1998), on the conditions Y = Y₀ + G⁻¹Z and
+Y Z = μI. In the scaled variables, Newton's equation for dZ has the operator I + G⁻¹. Its solution
+is our own: G⁻¹ is close to a congruence X ↦ P X P, with which CG needs only a few steps.
 """
 
 from __future__ import annotations
 
-import contextlib
+import logging
 
 import numpy as np
 from scipy.linalg import LinAlgError
 
 from mateq._linalg import Array, cg, inner, symmetrised
-from mateq.reduced.semidefinite.frame import Frame
+from mateq.reduced.semidefinite.scaled_problem import ScaledProblem
 from mateq.solution import GAP
 
-#: The gap that we aim for leaves the rest to rounding errors and to compression.
-_AIM = GAP / 4
+logger = logging.getLogger(__name__)
+
+#: The duality gap to aim for. The rest of the certified gap is left to rounding and truncation.
+_TARGET_GAP = GAP / 4
+#: A safeguard, several times the steps that Example 5.1 takes.
 _MAX_STEPS = 60
+#: The fraction of the way to the boundary of the cone that a step may go.
 _TO_BOUNDARY = 0.95
+#: CG's tolerance and limit. An inexact Newton step is enough, as the next corrects its error.
+_CG_TOL, _CG_STEPS = 1e-2, 400
 
 
-def solve(frame: Frame) -> tuple[Array, Array]:
-    """The best feasible Δ and the best multiplier Z that were found."""
-    k = len(frame.Y0)
-    best, upper = frame.clipping, frame.objective(frame.clipping)
-    multiplier, lower = np.zeros((k, k)), frame.floor
-    with contextlib.suppress(LinAlgError), np.errstate(all="ignore"):
-        guess = frame.dual_objective(best, frame.inverse(best)) - lower
-        Y = frame.Y0 + best + np.eye(k)
-        Z = 3 * np.sqrt(max(guess, 1e-8 * (upper - lower)) * (upper - lower)) * np.eye(k) / k
-        for _ in range(_MAX_STEPS):
-            GZ = frame.inverse(Z)
-            for Delta in (Y - frame.Y0, frame.feasible(GZ)):
-                if (value := frame.objective(Delta)) < upper:
-                    best, upper = Delta, value
-            if (value := frame.dual_objective(Z, GZ)) > lower:
-                multiplier, lower = Z, value
-            if upper <= (1 + _AIM) ** 2 * lower or inner(Y, Z) < 1e-6 * _AIM * upper:
-                break
-            Y, Z = _Newton(frame, Y, Z, GZ).step()
+def solve(scaled: ScaledProblem) -> tuple[Array, Array]:
+    """Return the best feasible Δ and the best multiplier Z among the iterates."""
+    k = len(scaled.Y0)
+    best, upper = scaled.clipping_step, scaled.objective(scaled.clipping_step)
+    multiplier, lower = np.zeros((k, k)), scaled.unconstrained_objective
+    try:
+        with np.errstate(all="ignore"):
+            # The optimum lies between the dual and the primal value of clipping. The first Z makes
+            # ⟨Y, Z⟩ a few times the geometric mean of the two, both measured from f₀.
+            gap, dual = upper - lower, scaled.dual_objective(best, scaled.inverse(best)) - lower
+            Y = scaled.Y0 + best + np.eye(k)
+            Z = 3 * np.sqrt(max(dual, 1e-8 * gap) * gap) * np.eye(k) / k
+            for _ in range(_MAX_STEPS):
+                GZ = scaled.inverse(Z)
+                for Delta in (Y - scaled.Y0, scaled.nearest_feasible(GZ)):
+                    if (value := scaled.objective(Delta)) < upper:
+                        best, upper = Delta, value
+                if (value := scaled.dual_objective(Z, GZ)) > lower:
+                    multiplier, lower = Z, value
+                if upper <= (1 + _TARGET_GAP) ** 2 * lower:
+                    break
+                Y, Z = _Newton(scaled, Y, Z, GZ).step()
+    except LinAlgError as error:
+        logger.info("the interior-point method broke down, and keeps its best iterate: %s", error)
     return best, multiplier
 
 
 class _Newton:
-    """One step. With Y = R S Rᵀ and Z = R⁻ᵀ S R⁻¹, both variables become the diagonal S."""
+    """One Newton step, in the Nesterov-Todd scaling Y = R S Rᵀ, Z = R⁻ᵀ S R⁻¹ with diagonal S."""
 
-    def __init__(self, frame: Frame, Y: Array, Z: Array, GZ: Array) -> None:
-        self.frame, self.Y, self.Z = frame, Y, Z
+    def __init__(self, scaled: ScaledProblem, Y: Array, Z: Array, GZ: Array) -> None:
+        self.scaled, self.Y, self.Z = scaled, Y, Z
         root_Y, root_Z = np.linalg.cholesky(Y), np.linalg.cholesky(Z)
         U, self.s, Vt = np.linalg.svd(root_Z.T @ root_Y)
         self.R = root_Y @ Vt.T / np.sqrt(self.s)
         self.R_inverse = (root_Z @ U / np.sqrt(self.s)).T
-        self.infeasibility = self.R_inverse @ (Y - frame.Y0 - GZ) @ self.R_inverse.T
+        self.infeasibility = self.R_inverse @ (Y - scaled.Y0 - GZ) @ self.R_inverse.T
         # If the scaled G⁻¹ is X ↦ P X P, it maps I to P², and is diagonal in P's eigenbasis.
         squares, self._basis = np.linalg.eigh(self._inverse(np.eye(len(Y))))
         p = np.sqrt(np.abs(squares))
@@ -61,32 +73,36 @@ class _Newton:
 
     def _inverse(self, X: Array) -> Array:
         S = self.R_inverse
-        return symmetrised(S @ self.frame.inverse(S.T @ X @ S) @ S.T)
+        return symmetrised(S @ self.scaled.inverse(S.T @ X @ S) @ S.T)
 
     def _precondition(self, X: Array) -> Array:
         V = self._basis
         return symmetrised(V @ ((V.T @ X @ V) / self._diagonal) @ V.T)
 
     def _direction(self, total: Array, start: Array | None = None) -> tuple[Array, Array]:
-        """dY and dZ with dY + dZ = total, which remove the infeasibility."""
+        """Solve for dY and dZ with dY + dZ = total, which remove the infeasibility."""
         rhs = symmetrised(total + self.infeasibility)
-        dZ = cg.solve(lambda X: X + self._inverse(X), self._precondition, rhs, start, 1e-2, 400)
+        dZ = cg.solve(
+            lambda X: X + self._inverse(X), self._precondition, rhs, start, _CG_TOL, _CG_STEPS
+        )
         return total - dZ, dZ
 
-    def _reach(self, *directions: Array) -> float:
-        """The longest step that keeps S + step·direction positive semidefinite."""
+    def _longest_step(self, *directions: Array) -> float:
+        """Return the longest step that keeps S + step·direction positive semidefinite."""
         scale = np.sqrt(np.outer(self.s, self.s))
         worst = min(np.linalg.eigvalsh(D / scale)[0] for D in directions)
         return float(-1 / worst if worst < 0 else np.inf)
 
     def step(self) -> tuple[Array, Array]:
         s, S = self.s, np.diag(self.s)
-        dY, dZ = self._direction(-S)
-        length = min(1.0, self._reach(dY, dZ))
+        dY, dZ = self._direction(-S)  # the predictor
+        length = min(1.0, self._longest_step(dY, dZ))
         centring = (inner(S + length * dY, S + length * dZ) / (s @ s)) ** 2
-        wanted = centring * (s @ s) / len(s) * np.eye(len(s)) - S @ S - symmetrised(dY @ dZ)
-        dY, dZ = self._direction(2 * wanted / (s[:, None] + s), dZ)
-        length = min(1.0, _TO_BOUNDARY * self._reach(dY, dZ))
+        complementarity = (
+            centring * (s @ s) / len(s) * np.eye(len(s)) - S @ S - symmetrised(dY @ dZ)
+        )
+        dY, dZ = self._direction(2 * complementarity / (s[:, None] + s), dZ)  # the corrector
+        length = min(1.0, _TO_BOUNDARY * self._longest_step(dY, dZ))
         return (
             symmetrised(self.Y + length * self.R @ dY @ self.R.T),
             symmetrised(self.Z + length * self.R_inverse.T @ dZ @ self.R_inverse),
