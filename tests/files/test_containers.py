@@ -347,3 +347,9 @@ def test_a_header_beyond_memory_is_refused_before_allocating(tmp_path, kind):
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert peak < 2e7
+
+
+def test_an_octave_range_keeps_a_last_entry_that_rounding_puts_past_its_limit(tmp_path):
+    text = "# name: t\n# type: double_range\n# base, limit, increment\n0 0.3 0.1\n"
+    (tmp_path / "t.txt").write_text(text)
+    assert_same(read_matrix(tmp_path / "t.txt"), [[0, 0.1, 0.2, 0.3]])

@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 
 from mateq._linalg import Array
-from mateq._runtime.atomic import replacing
-from mateq.errors import InputError
+from mateq.files import destination
 from mateq.solution import Solution
 
 SUFFIXES = (".png", ".pdf", ".svg")
@@ -18,11 +17,8 @@ _LINE: dict[str, Any] = {"color": "#0072b2", "marker": "o", "markersize": 3, "li
 
 
 def save(path: Path, figure: Any) -> None:
-    try:
-        with replacing(path) as stream:
-            figure.savefig(stream, format=path.suffix[1:].lower(), dpi=150)
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}") from error
+    with destination.writing(path) as stream:
+        figure.savefig(stream, format=path.suffix[1:].lower(), dpi=150)
 
 
 def draw(solution: Solution, tol: float) -> Any:
@@ -73,7 +69,7 @@ def count_along(axes: Any) -> None:
 
 
 def singular_values(solution: Solution) -> Array:
-    """Those of X, without forming it and whether or not its factors are orthonormal."""
+    """The singular values of X, without forming it. Its factors need not be orthonormal."""
     if solution.rank == 0:
         return np.zeros(0)
     R, S = (np.asarray(np.linalg.qr(M, mode="r")) for M in (solution.left, solution.right))

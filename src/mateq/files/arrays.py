@@ -49,7 +49,7 @@ def from_range(base: float, limit: float, increment: float) -> Array:
     """Octave's base:increment:limit, which it saves as these three numbers."""
     if increment == 0:  # a constant row, whose length takes the place of the limit
         count = int(limit)
-    else:
+    else:  # the factor keeps the last entry of a range like 0:0.1:0.3, where 0.3/0.1 < 3
         count = max(0, math.floor((limit - base) / increment * (1 + 1e-15)) + 1)
     reserve_dense((1, count))
     row = base + increment * np.arange(count, dtype=float)[None]

@@ -1,12 +1,15 @@
-"""Find out before a long computation whether its result can be written."""
+"""Write a result, and find out before a long computation whether that will be possible."""
 
 from __future__ import annotations
 
 import os
 import tempfile
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
+from mateq._runtime.atomic import replacing
 from mateq.errors import InputError
 
 
@@ -23,6 +26,16 @@ def check(path: Path, suffixes: Collection[str], inputs: Iterable[Path] = ()) ->
         fault = error.strerror
     if fault:
         raise InputError(f"cannot write {path}: {fault}")
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[BinaryIO]:
+    """A stream whose content replaces `path` whole or not at all. A failure is an InputError."""
+    try:
+        with replacing(path) as stream:
+            yield stream
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror or error}") from error
 
 
 def same(first: Path, second: Path) -> bool:

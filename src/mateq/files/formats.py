@@ -19,6 +19,7 @@ from mateq.files import market, matlab, npy, octave, text
 from mateq.files.tables import Table
 from mateq.files.tree import Node
 
+#: The bytes from which the format is told. They leave room for long comments before a banner.
 _START = 2**16
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 _BINARY = re.compile("[\0-\x08\x0e-\x19]")

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import logging
 import math
 from collections.abc import Callable
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -20,6 +21,8 @@ from mateq.errors import InputError
 from mateq.files import arrays, hdf5_links
 from mateq.files.matlab_objects import Objects, Steps, referenced_bytes
 from mateq.files.tree import OBJECT, Group, Lazy, Node, Unreadable
+
+logger = logging.getLogger(__name__)
 
 _NUMERIC = {"double", "single", "logical", "canonical empty"}
 _NUMERIC |= {f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)}
@@ -96,8 +99,10 @@ def _members(group: _Item, convert: Callable[[_Item], Node]) -> Group:
 def _attributes(item: _Item) -> dict[str, Node]:
     found = {}
     for key in item.attrs:
-        with suppress(OSError, TypeError):  # a type that NumPy does not have
+        try:
             found[key] = np.asarray(item.attrs[key])
+        except (OSError, TypeError) as error:  # a type that NumPy does not have
+            logger.info("the attribute %s of %s is left out: %s", key, item.raw.name, error)
     return found
 
 

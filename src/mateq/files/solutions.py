@@ -9,7 +9,6 @@ import numpy as np
 import scipy.io
 
 from mateq._linalg import Array, checks
-from mateq._runtime.atomic import replacing
 from mateq.errors import InputError
 from mateq.files import arrays, destination, formats, tree
 from mateq.files.tree import Node
@@ -53,17 +52,14 @@ def save(path: str | os.PathLike[str], solution: Solution) -> None:
     as_mat = path.suffix.lower() == ".mat"
     if as_mat and max(solution.left.nbytes, solution.right.nbytes) > _MAT_BYTES:
         raise InputError(f"cannot write {path}: a factor exceeds the 2 GB of a .mat; use .npz")
-    try:
-        with replacing(path) as stream:
-            if as_mat:
-                # MATLAB rounds whatever is computed with an integer type.
-                for name in ("format_version", "step", "history_steps"):
-                    variables[name] = np.asarray(variables[name], dtype=float)
-                scipy.io.savemat(stream, variables, oned_as="column")
-            else:
-                np.savez(stream, **variables)
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror or error}") from error
+    with destination.writing(path) as stream:
+        if as_mat:
+            # MATLAB rounds whatever is computed with an integer type.
+            for name in ("format_version", "step", "history_steps"):
+                variables[name] = np.asarray(variables[name], dtype=float)
+            scipy.io.savemat(stream, variables, oned_as="column")
+        else:
+            np.savez(stream, **variables)
 
 
 def load(path: str | os.PathLike[str]) -> Solution:

@@ -17,6 +17,7 @@ from mateq.errors import InputError
 #: Lines with their numbers in the file.
 Lines: TypeAlias = Iterable[tuple[int, str]]
 
+#: Characters parsed at a time, so that the text of a large file is never in memory at once.
 _BLOCK = 2**18
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -58,6 +59,7 @@ def numbers(lines: Lines, width: int | None = None) -> Array:
         blocks.append(_parse(block, width))
         width = blocks[-1].shape[1]
         size += blocks[-1].nbytes
+        # Asking the system at each block would add a tenth to the time.
         memory.require(size if len(blocks) % 64 == 0 else 0, "the part read so far")
     return np.concatenate(blocks) if blocks else np.empty((0, width or 0))
 
