@@ -94,22 +94,14 @@ def test_a_large_problem_with_a_singular_leading_block_is_certified(monkeypatch)
     assert iterates(skew(12), "minres-psd", "polynomial", 3, 1)[0].certified
 
 
-def multiterm(As, Bs, count):
+def multiterm(As, Bs):
     terms, C = Terms(As, Bs), np.random.default_rng(0).random((len(As[0]), len(Bs[0])))
-    return Problem(terms, C, C.shape, terms.select(range(count)))
-
-
-def test_a_preconditioner_with_a_singular_second_term_keeps_its_first(caplog):
-    d, I = np.diag(np.logspace(0, 6, 45)), np.eye(45)
-    problem = multiterm([d, np.diag(np.arange(45) % 2.0)], [I, 3 * I], 2)
-    with caplog.at_level(logging.INFO, "mateq"):
-        assert problem.residual_norm(galerkin.solve(problem)) < 1e-10
-    assert "one term preconditions" in caplog.text
+    return Problem(terms, C, C.shape, terms.select([0]))
 
 
 def test_a_singular_preconditioner_is_dropped(caplog):
     D, I = np.diag([1.0, 0.0, 1.0]), np.eye(3)
-    problem = multiterm([D, I - D], [I, 2 * I], 1)
+    problem = multiterm([D, I - D], [I, 2 * I])
     with caplog.at_level(logging.INFO, "mateq"):
         assert problem.residual_norm(galerkin.solve(problem)) < 1e-12
     assert "none is used" in caplog.text
@@ -117,7 +109,7 @@ def test_a_singular_preconditioner_is_dropped(caplog):
 
 def test_elimination_solves_a_small_problem_that_defeats_gmres(caplog):
     draw = np.random.default_rng(0).standard_normal
-    problem = multiterm(list(draw((3, 15, 15))), list(draw((3, 15, 15))), 1)
+    problem = multiterm(list(draw((3, 15, 15))), list(draw((3, 15, 15))))
     with caplog.at_level(logging.INFO, "mateq"):
         assert problem.residual_norm(galerkin.solve(problem)) < 1e-10
     assert "Kronecker matrix" in caplog.text

@@ -1,5 +1,6 @@
 """The residual space: its sketches, its inner solves and its preconditioner's solvers."""
 
+import logging
 from functools import reduce
 
 import numpy as np
@@ -184,6 +185,20 @@ def reaction(n):
 def test_a_lyapunov_part_is_preconditioned_by_both_terms_and_several_nodes():
     solution = mateq.solve(reaction(100), space="residual", tol=1e-6)
     assert solution.step <= 8
+
+
+@pytest.mark.parametrize("drift", [0, 300])
+def test_a_singular_second_term_still_preconditions(drift, caplog):
+    eq, n = reaction(110), 110
+    A, I = eq.As[0] + drift * (sp.eye_array(n, k=1) - sp.eye_array(n, k=-1)), sp.eye_array(n)
+    half = sp.diags_array(1e3 * (np.arange(n) < n / 2))
+    eq = mateq.Multiterm([A, half, I], [I, eq.As[0] / n**2, eq.Bs[2]], eq.F1, eq.F2)
+    with caplog.at_level(logging.INFO, "mateq"):
+        solution = mateq.solve(eq, space="residual")
+    assert "terms [0, 1]" in caplog.text
+    assert "GMRES" not in caplog.text
+    assert solution.space == "residual"
+    assert residual(eq, solution) <= 1e-8
 
 
 def test_a_short_side_is_not_projected_and_the_long_one_gets_a_power_step():

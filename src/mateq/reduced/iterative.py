@@ -10,7 +10,7 @@ from scipy.linalg import LinAlgError
 from scipy.sparse import issparse
 from scipy.sparse.linalg import LinearOperator, gmres
 
-from mateq._linalg import Array, Map, Matrix, norm, padded
+from mateq._linalg import Array, Map, Matrix, cost, norm, padded
 from mateq._linalg.cg import ConjugateGradients
 from mateq._linalg.factorization import solver
 from mateq._linalg.terms import Terms, dense
@@ -24,6 +24,8 @@ DENSE_UNKNOWNS = 1600
 _MAX_ITERATIONS = 600
 #: The relative residual that an accurate solve aims for, some 50ε, and the one that it accepts.
 _TARGET, _ACCEPTED = 1e-14, 1e-12
+#: The seconds that SciPy's GMRES takes to orthogonalise against one vector, and for each entry.
+_CALL_COST, _ENTRY_COST = 4e-6, 1e-9
 #: The error that an updated residual may have, as a fraction of the tolerance.
 _RESIDUAL_ERROR = 0.1
 #: From this many unknowns on, the products dominate an iteration, and float32 halves their time.
@@ -134,11 +136,13 @@ def _gmres(problem: Problem, R: Array, tol: float) -> Array:
     """Solve 𝒯(D) = R. With the preconditioner on the right, GMRES minimises the true residual."""
     precondition = _preconditioner(problem)
 
+    restart = min(R.size, int(np.clip(2**23 // R.size, 20, 100)))  # a basis of about 64 MB
+
     def product(x: Array) -> Array:
+        problem.work.add(restart / 2 * (_CALL_COST + _ENTRY_COST * R.size))
         return problem.apply(precondition(x.reshape(R.shape))).ravel()
 
     operator = LinearOperator((R.size, R.size), product, dtype=float)
-    restart = min(R.size, int(np.clip(2**23 // R.size, 20, 100)))  # a basis of about 64 MB
     cycles = _MAX_ITERATIONS // restart if R.size > restart else 2
     x, _ = gmres(operator, R.ravel(), rtol=10 * _TARGET, atol=tol, restart=restart, maxiter=cycles)
     return precondition(x.reshape(R.shape))
@@ -149,8 +153,10 @@ def _by_kronecker_matrix(problem: Problem, unsolved: Iterate) -> Iterate:
     if unsolved.Y.size > DENSE_UNKNOWNS:
         return unsolved
     logger.info("solving the Galerkin equation by an LU of its Kronecker matrix")
+    matrix = problem.terms.kronecker(*problem.shape)
+    problem.work.add(cost.factorization(matrix))
     try:
-        y = np.linalg.solve(problem.terms.kronecker(*problem.shape), problem.C.ravel())
+        y = np.linalg.solve(matrix, problem.C.ravel())
     except LinAlgError:
         logger.info("the Kronecker matrix is singular")
         y = np.zeros(unsolved.Y.size)
@@ -158,15 +164,12 @@ def _by_kronecker_matrix(problem: Problem, unsolved: Iterate) -> Iterate:
 
 
 def _preconditioner(problem: Problem) -> Map:
-    """Invert the projected preconditioner, or its first term if it is singular, or else nothing."""
+    """Return the inverse of the projected preconditioner, or the identity if that is singular."""
     terms = problem.preconditioner
     assert terms is not None
-    if len(terms.left) == 2:
-        try:
-            return problem.sylvester.solve
-        except LinAlgError:
-            logger.info("a projected matrix is singular, so one term preconditions, not two")
     try:
+        if len(terms.left) == 2:
+            return problem.sylvester.solve
         left, right = solver(terms.left[0]), solver(terms.right[0])
     except LinAlgError:
         logger.info("the projected preconditioner is singular, so none is used")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+from dataclasses import replace
 
 import numpy as np
 
@@ -75,22 +76,24 @@ class MultitermSpace(Space):
         return self.equation.residual_norm(V, Y, W)  # type: ignore[arg-type]
 
     def _square(self) -> Problem:
-        self_adjoint = all(self.left.is_symmetric + self.right.is_symmetric)
-        return self._problem(*self.left.galerkin(), *self.right.galerkin(), self_adjoint)
+        problem = self._problem(*self.left.galerkin(), *self.right.galerkin())
+        assert problem.preconditioner is not None
+        return replace(
+            problem,
+            preconditioner=self.preconditioner.regularised(problem.preconditioner, problem.shape),
+            self_adjoint=all(self.left.is_symmetric + self.right.is_symmetric),
+        )
 
     def _tall(self) -> Problem:
-        return self._problem(*self.left.images(), *self.right.images(), False)
+        return self._problem(*self.left.images(), *self.right.images())
 
-    def _problem(
-        self, left: list[Matrix], F1: Array, right: list[Matrix], F2: Array, self_adjoint: bool
-    ) -> Problem:
-        everything, chosen = Terms(left, right), self.preconditioner.indices
+    def _problem(self, left: list[Matrix], F1: Array, right: list[Matrix], F2: Array) -> Problem:
+        projected = Terms(left, right)
         return Problem(
-            everything.select(range(self.count)),
+            projected.select(range(self.count)),
             np.dot(F1, F2.T),  # several times faster than @ for one column
             (self.left.dim, self.right.dim),
-            everything.select(chosen) if chosen else Terms([None], [None]),
-            self_adjoint=self_adjoint,
+            self.preconditioner.select(projected),
             work=self.work,
         )
 

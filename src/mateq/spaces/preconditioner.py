@@ -17,6 +17,7 @@ from scipy.linalg import LinAlgError
 from mateq._linalg import Array, Map, Matrix, multigrid, norm
 from mateq._linalg.factorization import Factorization, has_entries, nonsingular
 from mateq._linalg.symmetry import is_symmetric
+from mateq._linalg.terms import Terms, dense
 from mateq.equations import Equation
 from mateq.errors import InputError
 from mateq.scaling import DiagonalScaling
@@ -142,6 +143,24 @@ class Preconditioner:
         if abs(left[best] * right[best]) > threshold:
             self._chosen.append(others[best])
             self._eigenvalues = left[best], right[best]
+
+    def select(self, projected: Terms) -> Terms:
+        """Return the chosen ones among the projected terms, or the identity if there are none."""
+        return projected.select(self.indices) if self.indices else Terms([None], [None])
+
+    def regularised(self, chosen: Terms, shape: tuple[int, int]) -> Terms:
+        """Rewrite two square terms A Y Dᵀ + E Y Bᵀ as A Y (D − δB)ᵀ + (E + δA) Y Bᵀ.
+
+        The Bartels-Stewart solver inverts D and E, but only A and D are known to be nonsingular.
+        This δ keeps D − δB close to D, and moves the eigenvalues of A⁻¹E away from zero.
+        """
+        if len(chosen.left) < 2 or chosen.left[1] is None:
+            return chosen
+        A, E = (dense(M, shape[0]) for M in chosen.left)
+        D, B = (dense(M, shape[1]) for M in chosen.right)
+        left, right = self._eigenvalues
+        delta = math.copysign(0.1 / right, left)
+        return Terms([A, E + delta * A], [D - delta * B, B])
 
     @cached_property
     def pairs(self) -> list[TermSolvers]:
