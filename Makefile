@@ -23,6 +23,10 @@ lint: .venv/installed
 	$(RUN) ruff format --check .
 	$(RUN) mypy src
 	PATH="$$PWD/.venv/bin:$$PATH" snakefmt --check Snakefile workflow
+	.venv/bin/lint-imports
+	@# All rules share one environment, so that is the one finding that may remain.
+	test "$$($(RUN) snakemake --lint 2>&1 | sed -n 's/^    \* //p' | sort -u)" = \
+	  "Specify a conda environment or container for each rule.:"
 
 bench: .venv/installed-bench
 	$(RUN) benchmarks $(ARGS)
@@ -40,15 +44,12 @@ readme-figures: all
 	for png in figures/*.png; do test ! -e docs/$$png || .venv/bin/python -c "from PIL import Image; \
 	Image.open('$$png').convert('RGB').quantize(64, 2).save('docs/$$png', optimize=True)"; done
 
-# Brings the pins in line with pyproject.toml. Needs uv.
+# Brings the lock files in line with pyproject.toml. Needs uv.
 lock:
 	$(LOCK) --extra dev --extra cluster --extra pymor -o requirements.lock
 	$(LOCK) --extra bench --constraint requirements.lock > requirements-bench.new
 	grep -vxFf requirements.lock requirements-bench.new > requirements-bench.lock
 	rm requirements-bench.new
-	{ sed '/- pip:$$/q' environment.yml; sed 's/.*/      - "&"/' requirements.lock; \
-	  echo '      - "-e ."'; } > environment.yml.new
-	mv environment.yml.new environment.yml
 
 clean:
 	rm -rf .snakemake logs data/generated

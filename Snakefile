@@ -18,8 +18,8 @@ from mateq.replication.config import settings
 ROOT = Path(str(workflow.current_basedir))
 IS_MODULE = not ROOT.samefile(workflow.basedir)
 
-# Run in another directory, the workflow lays the config.yaml there over its own. What `config`
-# holds so far, from the command line or from an importing workflow, goes over both.
+# Run in another directory, the workflow merges the config.yaml there into its own. What `config`
+# holds so far, from the command line or from an importing workflow, overrides both.
 CONFIG_FILES = [ROOT / "config.yaml"]
 if Path("config.yaml").exists() and not (IS_MODULE or ROOT.samefile(".")):
     CONFIG_FILES.append(Path("config.yaml").resolve())
@@ -33,13 +33,17 @@ report: "workflow/report/workflow.rst"
 
 
 include: "workflow/rules/common.smk"
-include: "workflow/rules/experiments.smk"
+include: "workflow/rules/matrices.smk"
+include: "workflow/rules/example_2_4.smk"
+include: "workflow/rules/example_4_1.smk"
+include: "workflow/rules/example_4_2.smk"
+include: "workflow/rules/example_5_1.smk"
+include: "workflow/rules/studies.smk"
 include: "workflow/rules/figures.smk"
 include: "workflow/rules/checks.smk"
 include: "workflow/rules/ensemble.smk"
 include: "workflow/rules/sweeps.smk"
 include: "workflow/rules/claims.smk"
-include: "workflow/rules/report.smk"
 include: "workflow/rules/problems.smk"
 include: "workflow/rules/hooks.smk"
 
@@ -48,11 +52,9 @@ rule all:
     """Every table and figure, the claims, the report and the comparison (the default)"""
     default_target: True
     input:
-        results_of(*catalog.USUAL),
+        results_of(*catalog.DEFAULT),
         rules.figures.input,
         rules.problems.input,
         rules.claims.output,
         rules.report_pdf.output if HAS_PDFLATEX else [],
         rules.compare.output,
-    message:
-        "Everything is built"

@@ -54,15 +54,22 @@ constrained_pg:
 constraint_effect:
   title: "Example 5.1: is the constraint worth its price?"
 
-# The same question on a chain of masses, springs and dampers, for every damping, space and
-# dimension of the basis below. The constraint counts as a help where it at least halves the
-# residual, or the error, of the better of the two clipped solutions on the same basis.
-# damping_sweep:
-#   masses: 200
-#   dampings: [0.005, 0.05, 0.5, 5.0]
-#   spaces: [polynomial, extended, rational]
-#   dimensions: [10, 20, 40]
-#   tol: 1.0e-8 # a case whose constrained residual is already below this is left out
+# The same question on a chain of masses, springs and dampers, where A + Aᵀ is indefinite.
+damped_chain:
+  title: "A damped chain: the constraint against clipping"
+  masses: 200 # so n = 400
+  damping: 0.05
+  steps: 44
+
+# That chain for every damping, space and dimension of the basis below. `all` does not run it.
+# The constraint counts as a help where it at least halves the residual, or the error, of the
+# better of the two clipped solutions on the same basis.
+damping_sweep:
+  masses: 200
+  dampings: [0.005, 0.05, 0.5, 5.0]
+  spaces: [polynomial, extended, rational]
+  dimensions: [10, 20, 40]
+  tol: 1.0e-8 # a case whose constrained residual is already below this is left out
 
 # The fixed-point iteration for (5.5), at these steps of Example 5.1.
 fixed_point:

@@ -1,128 +1,30 @@
-# conda env create -f environment.yml && conda activate mateq
-# `make lock` copies the pins from requirements.lock.
+# The dependencies of pyproject.toml, from conda-forge. In a clone:
+#   micromamba create -f environment.yml && micromamba activate mateq
+# conda and mamba take the same file, with `env create`.
 name: mateq
 channels:
   - conda-forge
   - nodefaults
 dependencies:
   - python>=3.11,<3.14
+  - numpy>=2.2.2
+  - scipy>=1.15
+  - psutil>=6
+  - threadpoolctl>=3.5
+  - pyamg>=5.2
+  - scikit-fem>=10
+  - cvxpy>=1.7.1
+  - scs>=3.2
+  - clarabel>=0.11
+  - h5py>=3.13
+  - jsonschema>=4.20
+  - pyyaml>=6
+  - jinja2>=3.1
+  - matplotlib-base>=3.9
+  - pandas>=2.2
   - pip
+  # What conda-forge lacks, and mateq itself.
   - pip:
-      - "annotated-types==0.8.0"
-      - "argparse-dataclass==2.0.0"
-      - "ast-serialize==0.13.1"
-      - "attrs==26.1.0"
-      - "black==26.12.0"
-      - "certifi==2026.10.19.post1"
-      - "cffi==2.1.1"
-      - "charset-normalizer==3.5.3"
-      - "clarabel==0.11.1"
-      - "click==8.5.1"
-      - "cloudpickle==3.1.3"
-      - "colorama==0.4.6 ; sys_platform == 'win32'"
-      - "conda-inject==1.3.2"
-      - "configargparse==1.10.2"
-      - "connection-pool==0.0.3"
-      - "contourpy==1.3.3"
-      - "cvxpy==1.9.4"
-      - "cycler==0.12.1"
-      - "cyclopts==5.8.1"
-      - "diskcache==5.6.3"
-      - "docstring-parser==0.18.0"
-      - "docutils==0.22.4"
-      - "dpath==2.2.0"
-      - "editables==0.6"
-      - "execnet==2.1.2"
-      - "fastjsonschema==2.22.3"
-      - "fonttools==4.69.1"
-      - "gitdb==4.0.12"
-      - "gitpython==3.2.1"
-      - "greenlet==3.5.6 ; platform_machine == 'AMD64' or platform_machine == 'WIN32' or platform_machine == 'aarch64' or platform_machine == 'amd64' or platform_machine == 'ppc64le' or platform_machine == 'win32' or platform_machine == 'x86_64'"
-      - "h5py==3.16.0"
-      - "hatchling==1.33.0"
-      - "highspy==1.16.1"
-      - "humanfriendly==10.1"
-      - "hypothesis==6.177.1"
-      - "idna==3.22"
-      - "immutables==0.21"
-      - "iniconfig==2.3.1"
-      - "jinja2==3.1.6"
-      - "joblib==1.6.0"
-      - "jsonschema==4.26.0"
-      - "jsonschema-specifications==2025.9.1"
-      - "jupyter-core==5.9.1"
-      - "kiwisolver==1.5.1"
-      - "librt==0.17.0 ; platform_python_implementation != 'PyPy'"
-      - "markdown-it-py==4.4.0"
-      - "markupsafe==3.0.4"
-      - "matplotlib==3.11.2"
-      - "mdurl==0.1.2"
-      - "mypy==2.5.0"
-      - "mypy-extensions==1.2.0"
-      - "nbformat==5.11.1"
-      - "numpy==2.4.6"
-      - "osqp==1.1.3"
-      - "packaging==25.0"
-      - "pandas==3.1.2"
-      - "pathspec==1.1.1"
-      - "pillow==13.0.0"
-      - "platformdirs==4.16.0"
-      - "pluggy==1.7.0"
-      - "psutil==7.2.2"
-      - "pulp==3.3.2"
-      - "pyamg==5.4.1"
-      - "pycparser==3.12 ; implementation_name != 'PyPy'"
-      - "pydantic==2.14.4"
-      - "pydantic-core==2.50.5"
-      - "pygments==2.21.0"
-      - "pymor==2026.1.1"
-      - "pyparsing==3.3.4"
-      - "pyreadline3==3.5.6 ; sys_platform == 'win32'"
-      - "pytest==9.2.0"
-      - "pytest-xdist==3.9.0"
-      - "python-dateutil==4.0.0"
-      - "pytokens==0.4.1"
-      - "pyyaml==6.0.5"
-      - "qdldl==0.1.9.post1"
-      - "qtpy==2.4.3"
-      - "referencing==0.37.0"
-      - "requests==2.34.2"
-      - "rich==15.0.0"
-      - "rich-rst==2.2.0"
-      - "rpds-py==2026.9.1"
-      - "ruff==0.17.8"
-      - "scikit-fem==12.0.2"
-      - "scipy==1.17.1"
-      - "scs==3.4.0"
-      - "setuptools==65.5.0"
-      - "shfmt-py==4.2.0"
-      - "smart-open==7.7.1"
-      - "smmap==5.0.3"
-      - "snakefmt==2.1.0"
-      - "snakemake==9.27.2"
-      - "snakemake-executor-plugin-slurm==2.8.0"
-      - "snakemake-executor-plugin-slurm-jobstep==0.6.1"
-      - "snakemake-interface-common==1.23.0"
-      - "snakemake-interface-executor-plugins==9.4.0"
-      - "snakemake-interface-logger-plugins==2.1.0"
-      - "snakemake-interface-report-plugins==1.3.0"
-      - "snakemake-interface-scheduler-plugins==2.0.2"
-      - "snakemake-interface-storage-plugins==4.4.1"
-      - "sortedcontainers==2.4.0"
-      - "sparsediffpy==0.10.0"
-      - "sqlalchemy==2.0.59"
-      - "sqlmodel==0.0.37"
-      - "tabulate==0.10.0"
-      - "tenacity==9.2.1"
-      - "threadpoolctl==3.8.0"
-      - "throttler==1.2.3"
-      - "tomlkit==0.15.3"
-      - "traitlets==5.16.1"
-      - "trove-classifiers==2026.9.21.13"
-      - "typing-extensions==4.16.0"
-      - "typing-inspection==0.4.5"
-      - "tzdata==2026.6"
-      - "urllib3==2.8.1"
-      - "wrapt==2.5.2"
-      - "yte==1.9.4"
-      - "-e ."
+      - mat-io>=1.0.2,<2
+      - snakemake[reports]>=9.20,<10
+      - -e .

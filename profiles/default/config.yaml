@@ -7,12 +7,10 @@ nolock: true
 # A few dozen jobs need no integer program to be scheduled.
 scheduler: greedy
 cores: all
-# A rule that needs more says so.
-default-resources:
-  mem_mb: 500
-  runtime: 5
 # Matrices count as changed when their content does. So an old date alone never makes a run
 # overwrite a table before the comparison has seen it.
 max-checksum-file-size: 1GB
 # The reason for a job is mostly a long list of file names.
 quiet: reason
+# One line as each job ends, by src/snakemake_logger_plugin_mateq/. --verbose prints everything.
+logger: mateq

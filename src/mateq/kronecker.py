@@ -5,8 +5,8 @@ They store X in full. They serve as references for the projection methods (secti
 
 from __future__ import annotations
 
-import contextlib
 import itertools
+import logging
 import math
 from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass, field
@@ -27,6 +27,8 @@ from mateq.equations import Equation, Lyapunov, require_equation
 from mateq.errors import InputError
 
 __all__ = ["Iterate", "cg", "solve"]
+
+_log = logging.getLogger(__name__)
 
 #: The direct solver returns no X with a larger relative residual.
 _WORST_RESIDUAL = 1e-6
@@ -71,13 +73,17 @@ def cg(eq: Equation) -> Generator[Iterate, None, None]:
     `Lyapunov(-A, b)`. The call raises InputError if X does not fit in memory, if S is not
     symmetric or if ⟨F, S(F)⟩ ≤ 0. A later step raises it if its direction shows that S is not
     positive definite.
+
+    >>> eq = Lyapunov(-np.diag([1.0, 2.0]), [1.0, 1.0])
+    >>> [iterate.step for iterate in cg(eq) if iterate.residual < 1e-12][0]  # S has 3 eigenvalues
+    3
     """
     require_equation(eq)
     try:
         memory.require(9 * 8 * math.prod(eq.shape), "CG on a dense X")
     except MemoryError as error:
         raise _too_large(eq, error) from None
-    if not _is_symmetric(eq):
+    if not is_self_adjoint(eq):
         raise InputError("eq: CG needs a symmetric operator, and S is not symmetric")
     if eq.rhs_norm == 0:
         return (Iterate(step, np.zeros(eq.shape), 0.0, (), ()) for step in [1])
@@ -125,8 +131,8 @@ def _require_positive(eq: Equation, quotient: float, floor: float) -> None:
     raise InputError(f"eq: CG needs a definite operator, and S is not positive definite: {cause}")
 
 
-def _is_symmetric(eq: Equation) -> bool:
-    """Symmetric factors suffice but are not needed: two skew ones make a symmetric term too."""
+def is_self_adjoint(eq: Equation) -> bool:
+    """Whether S is symmetric. Its factors need not be: two skew ones make a symmetric term too."""
     terms = eq.terms
     if all(is_symmetric(M) for M in (*terms.left, *terms.right)):
         return True
@@ -148,6 +154,9 @@ def solve(eq: Equation) -> Array:
     Raises InputError if S is singular, or so nearly that the recomputed relative residual exceeds
     1e-6, and if the factors may not fit in memory. Their size is estimated from the profile of the
     matrix, which errs on the safe side.
+
+    >>> solve(Lyapunov(-np.diag([1.0, 2.0]), [1.0, 1.0])).round(3).tolist()  # 1/(λᵢ + λⱼ)
+    [[0.5, 0.333], [0.333, 0.25]]
     """
     require_equation(eq)
     try:
@@ -218,9 +227,10 @@ def _factorise(K: Matrix, shape: tuple[int, int]) -> Callable[[Array], Array]:
     width, best = min((int(w.max()), i) for i, w in enumerate(reach))
     is_narrow = order * width**2 <= _BAND_OPERATIONS and order * width <= 4 * profile
     if is_narrow and is_symmetric(K):
-        # If K is indefinite or close to singular, the LU factorisation decides.
-        with contextlib.suppress(la.LinAlgError):
+        try:
             return _band_cholesky(K, permutations[best], width)
+        except la.LinAlgError as error:
+            _log.info("band Cholesky of the Kronecker matrix failed (%s): using LU", error)
     is_dense = profile > order**2 / 4
     memory.require(24 * (order**2 if is_dense else profile), "the LU factorisation")
     return nonsingular(K.toarray() if is_dense else K).solve

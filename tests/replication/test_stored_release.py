@@ -4,7 +4,7 @@ import hashlib
 import shutil
 from pathlib import Path
 
-from mateq.cli import main
+from mateq.__main__ import main
 from mateq.replication import catalog
 from mateq.replication.config import settings
 from mateq.replication.results import records
@@ -41,4 +41,13 @@ def test_its_tables_pass_as_references_and_as_results(tmp_path, capsys):
     assert hashlib.sha256(content).hexdigest()[:16] == "8b7a9d3897a46881"
     for folders in [(REFERENCE, tmp_path), (tmp_path, REFERENCE)]:
         assert main(["compare", *map(str, folders)]) == 0
-        assert "tables: passed (tables: 16 passed" in capsys.readouterr().out
+        output = capsys.readouterr().out
+        assert "tables: passed (tables: 16 passed" in output
+        assert f"damped_chain.dat: not checked: {tmp_path} holds no results of the rule" in output
+
+
+def test_the_tables_of_the_last_release_are_unchanged():
+    later = ("damped_chain", "damping_sweep")
+    files = [f for n, e in catalog.COMPARED.items() if n not in later for f in e.tables]
+    content = b"".join((REFERENCE / file).read_bytes() for file in sorted(files))
+    assert hashlib.sha256(content).hexdigest()[:16] == "af3db5181b4e1a1f"

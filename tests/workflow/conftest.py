@@ -30,11 +30,13 @@ ritz_values: {n: 12, tol: 1e-3, title: "a_b_ 5% <b>it's</b> {x} *é*"}
 constrained_pg: {n: 30, lambda_max: 3, tol: 1e-2}
 error_bounds: {n: 20, tol: 1e-3}
 theory: {trials: 1}
-ensemble: {seeds: 2, ritz_repeats: 2}
+ensemble: {seeds: 1, ritz_repeats: 2}
 scs_check: {steps: [4]}
 fixed_point: {steps: [4], iterations: 10}
 matrix_inequality: {steps: [3]}
 work_and_storage: {sizes: [10, 20], tol: 1e-2}
+damped_chain: {masses: 4, steps: 3}
+damping_sweep: {masses: 4, dampings: [0.1], spaces: [polynomial], dimensions: [2]}
 toy: {n: 7}
 sweeps:
   à 5%: {example: ritz_values, vary: {lambda_min: [1e-3, 1]}}
@@ -73,7 +75,7 @@ class Project:
     def planned(self, *options):
         """The jobs that a run would start, each by the name of its log."""
         plan = self.run(*options, "--dry-run", "--printshellcmds")
-        return set(re.findall(r"(?:>|tee) '?logs/(.*?)\.log", plan))
+        return set(re.findall(r"> '?logs/(.*?)\.log", plan))
 
 
 def _first_run(project):

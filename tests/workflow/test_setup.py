@@ -9,7 +9,7 @@ import yaml
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
-from mateq.cli import main
+from mateq.__main__ import main
 
 ROOT = Path(__file__).parents[2]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
@@ -19,9 +19,11 @@ def lines(name):
     return (ROOT / name).read_text().splitlines()
 
 
-def test_conda_gets_the_pins_of_pip():
-    *_, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
-    assert pip["pip"] == [*lines("requirements.lock"), "-e ."]
+def test_conda_gets_the_dependencies_of_pyproject():
+    *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    listed = [name.replace("matplotlib-base", "matplotlib") for name in conda + pip["pip"]]
+    tools = {f"python{PROJECT['requires-python']},<3.14", "pip", "-e ."}
+    assert set(listed) == {*PROJECT["dependencies"], *tools}
 
 
 def test_the_locks_hold_plain_pins_that_meet_every_requirement():
@@ -40,9 +42,9 @@ def test_the_citation_names_this_version():
 
 
 def test_importing_the_library_and_the_command_loads_nothing_heavy():
-    program = "import sys, mateq, mateq.cli; print(*sys.modules)"
+    program = "import sys, mateq.__main__; print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", program], text=True).split())
-    heavy = {"snakemake", "matplotlib", "cvxpy", "pandas", "h5py", "skfem", "mateq.replication"}
+    heavy = {"snakemake", "matplotlib", "cvxpy", "pandas", "h5py", "skfem", "jinja2"}
     assert "mateq" in loaded and not loaded & heavy
 
 
@@ -74,4 +76,4 @@ def test_the_workflow_imports_only_the_public_part_of_snakemake():
         found = re.findall(
             r"^(?:from|import) (snakemake\S*)", path.read_text("utf-8"), re.MULTILINE
         )
-        assert set(found) <= {"snakemake.utils"}, path
+        assert all(re.match(r"snakemake(\.utils|_interface_)", name) for name in found), path

@@ -6,6 +6,7 @@ import re
 import shutil
 import signal
 import time
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -40,7 +41,7 @@ def record(project, name):
 
 def test_one_command_makes_every_table_and_figure(first_run):
     project, _ = first_run
-    drawn = [name for name, experiment in catalog.EXPERIMENTS.items() if experiment.has("figure")]
+    drawn = [name for name, experiment in catalog.EXPERIMENTS.items() if experiment.part("figure")]
     paths = figure_files(*drawn, "spread", "problems/example", f"problems/{PROBLEM}")
     for name, experiment in catalog.EXPERIMENTS.items():
         paths += [f"data/generated/{name}.npz"] * (experiment.matrices == name)
@@ -51,6 +52,26 @@ def test_one_command_makes_every_table_and_figure(first_run):
     assert (found["settings"]["n"], found["settings"]["tol"]) == (20, 1e-3)
     assert "numpy" in found["versions"] and "commit" in found
     assert all(pool["num_threads"] == 1 for pool in found["blas"])
+
+
+def test_the_run_prints_a_line_for_each_job_and_little_else(first_run):
+    lines = first_run[1].splitlines()
+    jobs = [line for line in lines if re.match(r"\[\d+/\d+\] \w", line)]
+    assert jobs[-1].startswith(f"[{len(jobs)}/{len(jobs)}] ") and len(lines) < len(jobs) + 40 < 150
+    assert any(line.endswith("] matplotlib_figure toy") for line in jobs)
+
+
+def test_a_benchmark_sees_the_memory_of_its_job(first_run):
+    table = pd.read_csv(first_run[0] / "logs/benchmarks/constrained_pg.tsv", sep="\t")
+    assert table["max_rss"][0] > 20
+
+
+def test_the_rule_of_an_example_names_the_tables_that_it_declares():
+    for example in filter(lambda experiment: experiment.example, catalog.EXPERIMENTS.values()):
+        text = (Path(__file__).parents[2] / f"workflow/rules/{example.target}.smk").read_text(
+            "utf-8"
+        )
+        assert set(re.findall(r'table\("results/(.*?)"', text)) == set(example.tables)
 
 
 def test_a_new_experiment_is_a_folder_a_block_and_a_picture(first_run):
@@ -95,12 +116,12 @@ def test_a_sweep_and_an_ensemble_run_beside_the_results_and_can_grow(project):
     assert summary["cg_steps"][0] == record(project, "ritz_values")["facts"]["cg_steps"]
     assert all((project / f"figures/sweeps/à 5%.{kind}").is_file() for kind in ("pdf", "png"))
 
-    more = ["ensemble={seeds: 5}", "sweeps={à 5%: {vary: {lambda_min: [0.001, 1, 0.5]}}}"]
+    more = ["ensemble={seeds: 3}", "sweeps={à 5%: {vary: {lambda_min: [0.001, 1, 0.5]}}}"]
     plan = project.run("sweeps", "ensemble", "claims", "-np", "--config", *more)
-    assert re.findall(r"Job \d+: (Sweep .*)", plan) == ["Sweep à 5%: lambda_min=0.5"]
-    assert sorted(re.findall(r"The ensemble: seed (\d)", plan)) == ["2", "3", "4"]
-    assert "claims results data/reference/ensemble stored" in plan
-    assert len(pd.read_csv(project / "data/reference/ensemble/ritz_values.dat")) == 4 * 2
+    assert re.findall(r"> 'logs/sweeps/à 5%/(.*=.*)\.log", plan) == ["lambda_min=0.5"]
+    assert sorted(re.findall(r"> logs/ensemble/(\d)\.log", plan)) == ["1", "2"]
+    assert '["results", "data/reference/ensemble", true' in plan
+    assert len(pd.read_csv(project / "data/reference/ensemble/ritz_values.dat")) == 2 * 2
 
 
 def test_bad_settings_are_refused_before_any_job(empty):
@@ -143,12 +164,12 @@ def test_changed_code_reruns_only_the_jobs_that_run_it(editable):
         # The pgfplots sources are in another place now.
         return {job for job in editable.planned() if not job.startswith("pgfplots/")}
 
-    own = [f"replication/experiments/{p}.py" for p in ("ritz_values/run", "error_bounds/figure")]
-    jobs = planned_after("files/octave.py", *own)
+    own = ["replication/examples/example_4_2.py", "replication/experiments/error_bounds_figure.py"]
+    jobs = planned_after("files/matrices.py", *own)
     assert jobs & {*catalog.EXPERIMENTS, "problems/example"} == {"ritz_values", "problems/example"}
     drawn = {job for job in jobs if job.startswith("matplotlib/") and "problems/" not in job}
-    assert drawn == {"matplotlib/ritz_values", "matplotlib/error_bounds"}
-    assert planned_after("spaces/arnoldi.py") >= {*catalog.USUAL, "matplotlib/toy"}
+    assert drawn == {f"matplotlib/{name}" for name in ("ritz_values", "error_bounds", "spread")}
+    assert planned_after("spaces/__init__.py") >= {*catalog.DEFAULT, "matplotlib/toy"}
 
 
 def started(project, process):
@@ -168,12 +189,13 @@ def test_the_run_after_a_killed_one_completes_and_says_what_is_left_to_do(projec
     for file in catalog.EXPERIMENTS["ritz_values"].files:
         (table.parent / file).write_text(whole[:100])
     changes = ["error_bounds={max_steps: 1}", "toy={n: 6}"]
-    last = ending(project.run("example_4_2", "error_bounds", "toy", "--config", *changes, status=1))
+    output = project.run("example_4_2", "error_bounds", "toy", "--config", *changes, status=1)
+    last = ending(output)
     assert table.read_text() == whole
     assert "tables: passed (tables: 3 passed)" in last
     assert re.search(r"older than their tables: .*figures/toy\.png.*results/comparison\.md", last)
     assert re.search(
-        r"Failed: error_bounds: .* max_steps is 1 \(log: logs/error_bounds.log\)", last
+        r"Failed: error_bounds: .* max_steps is 1 \(log: logs/error_bounds.log\)", output
     )
 
 
@@ -185,7 +207,7 @@ def test_ctrl_c_prints_no_traceback(project):
         os.killpg(process.pid, signal.SIGINT)
         output, _ = process.communicate()
     assert process.returncode != 0 and "Traceback" not in output
-    assert "Interrupted" in ending(output) and "Failed" not in ending(output)
+    assert "Interrupted" in output and "Failed" not in output
 
 
 def test_the_comparison_judges_the_files_that_are_there_and_keeps_its_report(project):
@@ -195,19 +217,20 @@ def test_the_comparison_judges_the_files_that_are_there_and_keeps_its_report(pro
     (project / "results/toy.dat").unlink()
     (project / "data/reference/lmi.dat").unlink()
     shutil.rmtree(project / "results/problems")
-    last = ending(project.run("compare", "--rerun-triggers", "mtime", status=1))
+    output = project.run("compare", "--rerun-triggers", "mtime", status=1)
+    last = ending(output)
     assert "err_cg2.dat: failed" in last and "lmi.dat: failed" in last
-    assert "rebuilt toy.dat, which was missing" in last and "Failed: compare" in last
+    assert "rebuilt toy.dat, which was missing" in last and "Failed: compare" in output
     assert "Verdict: failed" in (project / "results/comparison.md").read_text("utf-8")
     assert not (project / "results/problems").exists()
 
 
 def test_a_second_run_only_compares_and_needs_no_pdflatex(project, tmp_path):
-    for tool in ("bash", "tee", "which"):
+    for tool in ("bash", "which"):
         (tmp_path / tool).symlink_to(shutil.which(tool))
     shutil.rmtree(project / "figures/pgfplots", ignore_errors=True)
     output = project.run(PATH=str(tmp_path))
-    assert set(re.findall(r"\(Rule: (\w+)\)", output)) == {*COMPARISON, "all"}
+    assert set(re.findall(r"\[\d+/\d+\] (\w+)", output)) == {*COMPARISON, "all"}
     assert f"(tables: {TABLES + 1} passed)" in output and "rebuilt no table" in output
     assert output.count("texlive-pictures") == 1 and not (project / "figures/pgfplots").exists()
 

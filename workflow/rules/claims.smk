@@ -1,19 +1,15 @@
-# The ensemble that the claims use. The stored one is no input, but its digest is a parameter.
-SOURCE = config["ensemble"]["source"]
-STORED = reference("data/reference/ensemble")
-ENSEMBLE_INPUT = [] if SOURCE == "stored" else rules.ensemble_summary.output.files
-ENSEMBLE_DIGEST = fingerprint.of_files(sorted(STORED.glob("*"))) if SOURCE == "stored" else SOURCE
-# The tables of the experiments that run only on request are those that ship with the workflow.
-KEPT = ROOT / "data/reference"
-KEPT_FILES = [KEPT / file for e in catalog.COMPARED.values() if e.on_request for file in e.files]
+# The verdicts on the paper's claims, as a page of Markdown and as the report.
 
-
-def ensemble_folder(wildcards, input):
-    return str(STORED if SOURCE == "stored" else Path(input[-1]).parent)
-
-
-def claims_code(script):
-    return lambda wildcards: code(script, *parts("claims", "measures"), *declarations())
+# The claims read the stored ensemble, unless a fresh one is asked for, and the stored tables of the
+# studies that `all` does not run. Those files are no inputs, but their digest is a parameter.
+if config["ensemble"]["source"] == "stored":
+    ENSEMBLE, ENSEMBLE_INPUT = reference("data/reference/ensemble"), []
+    STORED = sorted(ENSEMBLE.glob("*"))
+else:
+    ENSEMBLE, ENSEMBLE_INPUT = HOME / "results/ensemble", rules.ensemble_summary.output.files
+    STORED = []
+STORED += [ROOT / "data/reference" / f for e in STUDIES.values() if e.on_request for f in e.files]
+CLAIMS_DIGEST = [digest.of_files(STORED), code(*CLAIMS)]
 
 
 rule spread_table:
@@ -21,18 +17,17 @@ rule spread_table:
     input:
         ENSEMBLE_INPUT,
     output:
-        captioned("results/spread.dat", "table", "Tables"),
+        table("results/spread.dat"),
     log:
         "logs/spread_table.log",
     localrule: True
     params:
-        run=RUN,
-        ensemble=ensemble_folder,
-        digest=ENSEMBLE_DIGEST,
-        code=claims_code("spread_table"),
+        job=JOB,
+        ensemble=untracked(ENSEMBLE),
+        digest=CLAIMS_DIGEST,
         caption=untracked("For each panel of the spread figure, how many runs gave each count."),
     shell:
-        "{params.run} spread_table {params.ensemble:q} {output:q} > {log:q} 2>&1"
+        "{params.job} spread_table {params.ensemble:q} {output:q} > {log:q} 2>&1"
 
 
 # A claim that does not hold is a finding, and no failure of the job.
@@ -47,15 +42,47 @@ rule claims:
         "logs/claims.log",
     localrule: True
     params:
-        run=RUN,
-        source=SOURCE,
-        kept=str(KEPT),
-        results=input_folder,
-        ensemble=ensemble_folder,
-        digest=[ENSEMBLE_DIGEST, fingerprint.of_files(KEPT_FILES)],
-        code=claims_code("claims"),
-    message:
-        "Judging the paper's claims"
+        job=JOB,
+        folders=evidence,
+        digest=CLAIMS_DIGEST,
     shell:
-        "{params.run} claims {params.results:q} {params.ensemble:q} {params.source}"
-        " {params.kept:q} {output:q} 2>&1 | tee {log:q}"
+        "{params.job} claims {params.folders:q} {output:q} > {log:q} 2>&1"
+
+
+rule report_macros:
+    """The report's numbers and verdicts, as TeX macros"""
+    input:
+        RESULTS,
+        ENSEMBLE_INPUT,
+    output:
+        "results/report/generated.tex",
+    log:
+        "logs/report_macros.log",
+    priority: 1
+    localrule: True
+    params:
+        job=JOB,
+        folders=evidence,
+        digest=CLAIMS_DIGEST,
+    shell:
+        "{params.job} claims {params.folders:q} {output:q} > {log:q} 2>&1"
+
+
+rule report_pdf:
+    """The replication report, results/report.pdf (needs pdflatex)"""
+    input:
+        ROOT / "paper/report.tex",
+        ROOT / "paper/reportstyle.tex",
+        rules.report_macros.output,
+        rules.pgfplots.input,
+    output:
+        captioned("results/report.pdf", "report", "Verdicts"),
+    log:
+        "logs/report_pdf.log",
+    priority: 1
+    localrule: True
+    params:
+        job=JOB,
+        code=code("replication/drawing/tex.py", packages=()),
+    shell:
+        "{params.job} report_pdf {output:q} {input:q} > {log:q} 2>&1"

@@ -1,12 +1,57 @@
+# The names and functions that the other rule files share.
 import json
+import os
 import re
 import shlex
 import shutil
+import time
+from typing import NamedTuple
 
 from mateq.replication import catalog
-from mateq.replication.jobs import fingerprint
+from mateq.replication.jobs import digest
+from mateq.replication.problems import definition, layout
+from mateq.replication.sweeps import runs
 
 HAS_PDFLATEX = shutil.which("pdflatex") is not None
+STARTED = time.time()
+
+# Snakemake does not follow imports. So each job has a digest of its code as a parameter, and reruns
+# when that changes. These are the sources that go into the digests, as paths below src/mateq/.
+LIBRARY = ["*.py", "_linalg/", "_runtime/", "dense/", "direct/", "gallery/", "reduced/", "scaling/"]
+LIBRARY += ["solver/", "spaces/"]
+TABLES = [*LIBRARY, "replication/results/", "replication/experiments/common.py"]
+DRAWING = ["replication/drawing/", "replication/results/"]
+CLAIMS = ["replication/claims/", "replication/ensemble/", "replication/examples/"]
+CLAIMS += ["replication/experiments/", "replication/templates/*", "replication/results/"]
+# A new version of Python or of one of these packages counts as a change too.
+NUMERICS = ("numpy", "scipy", "pandas", "scikit-fem", "pyamg", "cvxpy", "scs", "clarabel")
+PLOTTING = ("numpy", "pandas", "matplotlib")
+
+
+def code(*sources, packages=NUMERICS):
+    return digest.of_code("replication/jobs/__main__.py", *sources, packages=packages)
+
+
+def untracked(value):
+    """A parameter that reruns nothing when it changes: Snakemake takes it for a derived one."""
+    return lambda wildcards, output: value
+
+
+# With the parameter job=JOB, "{params.job} NAME" calls NAME in src/mateq/replication/jobs/__main__.py.
+# A command must take all from its job, since it cannot see our global names where this workflow is a
+# module. The `script:` directive would not quote the interpreter, and so fails in a path with a space.
+JOB = untracked(shlex.join([sys.executable, "-P", "-m", "mateq.replication.jobs"]))
+
+
+def settings_of(name):
+    """The settings of an experiment's tables. In a plain string, Snakemake would expand the braces."""
+    return lambda wildcards: json.dumps(settings.of_tables(config, name), sort_keys=True)
+
+
+def run_module(name):
+    """The module with an experiment's `run` and `generate`."""
+    experiment = catalog.EXPERIMENTS[name]
+    return experiment.part("run") or experiment.module
 
 
 def one_of(names):
@@ -24,16 +69,7 @@ def figures_of(*names):
 
 
 # What the comparison and the claims read.
-RESULTS = results_of(*(name for name in catalog.COMPARED if name in catalog.USUAL))
-
-
-# Parameters for the folder of a job's first input or output. An importing workflow may move it.
-def input_folder(wildcards, input):
-    return str(Path(input[0]).parent)
-
-
-def output_folder(wildcards, output):
-    return str(Path(output[0]).parent)
+RESULTS = results_of(*(name for name in catalog.COMPARED if name in catalog.DEFAULT))
 
 
 def captioned(path, caption, category, **labels):
@@ -42,41 +78,75 @@ def captioned(path, caption, category, **labels):
     return report(path, caption=caption, category=category, labels=labels or {"file": path})
 
 
-def untracked(value):
-    """A parameter that reruns nothing when it changes: Snakemake takes it for a derived one."""
-    return lambda wildcards, output: value
+def table(path):
+    return captioned(path, "table", "Tables")
 
 
-# With the parameter run=RUN, "{params.run} name" runs workflow/scripts/name.py. A command must take
-# all from its job, since it cannot see our global names where this workflow is a module.
-# The `script:` directive would not quote the interpreter, and so fails in a path with a space.
-RUN = untracked(shlex.join([sys.executable, str(ROOT / "workflow/launch.py")]))
-
-
-def code(script, *modules):
-    """A digest of the code behind a job. As a parameter, it reruns the job when that changes."""
-    return fingerprint.of_code(ROOT / f"workflow/scripts/{script}.py", *modules)
-
-
-def later(function, *arguments):
-    """A parameter that is worked out only if the run needs its rule."""
-    return lambda wildcards: function(*arguments)
-
-
-def parts(*names, of=catalog.EXPERIMENTS):
-    """Those modules of the experiments, for a script that loads them by name."""
-    return [e.module(part) for e in of.values() for part in names if e.has(part)]
-
-
-def declarations():
-    return [e.module("EXPERIMENT") for e in catalog.EXPERIMENTS.values()]
-
-
-def as_json(value):
-    """A parameter that holds `value`. In a plain string, Snakemake would expand the braces."""
-    return lambda wildcards: json.dumps(value, sort_keys=True)
+def caption_of(name):
+    return untracked(catalog.EXPERIMENTS[name].table_caption)
 
 
 def describe(name, text):
-    """The docstring of a rule that a loop has made."""
+    """Set the docstring of a rule that a loop has made."""
     getattr(rules, name).rule.docstring = text
+
+
+def output_folder(wildcards, output):
+    """The folder of a job's first output, which an importing workflow may move."""
+    return str(Path(output[0]).parent)
+
+
+def reference(folder):
+    """References in the working directory come before those that ship with the workflow."""
+    return HOME / folder if any((HOME / folder).glob("*.json")) else ROOT / folder
+
+
+def compared_folders(wildcards, output):
+    """What a comparison needs: both folders, and the tables' dates before any job has run."""
+    return json.dumps([str(HOME / "results"), str(reference("data/reference")), DATES])
+
+
+def evidence(wildcards, output):
+    """Where the claims find the results, the ensemble, and the tables that `all` does not make."""
+    stored = config["ensemble"]["source"] == "stored"
+    return json.dumps([str(HOME / "results"), str(ENSEMBLE), stored, str(ROOT / "data/reference")])
+
+
+class Plot(NamedTuple):
+    title: str
+    caption: str
+    tables: list[str]
+    # The module whose `draw` makes it in Matplotlib, and its pgfplots source.
+    drawing: str
+    picture: str | Path | None
+    # The other code that it depends on.
+    sources: list[str] = []
+
+
+def plot_code(wildcards):
+    plot = FIGURES[wildcards.name]
+    own = plot.drawing.removeprefix("mateq.").replace(".", os.sep)
+    return code(f"{own}.py", *plot.sources, *DRAWING, packages=PLOTTING)
+
+
+def sweep_code(*names):
+    """The digest for runs that keep only the measures of these experiments."""
+    measures = [file for name in names for file in digest.files_of(name, "measures", "claims")]
+    return code(*measures, "replication/claims/measures.py", "replication/sweeps/runs.py", *TABLES)
+
+
+def problem_inputs(wildcards):
+    """An importing workflow's prefix applies to the files that we write, and not to the user's."""
+    problem = config["problems"][wildcards.problem]
+    fixed = definition.own_files(problem) if IS_MODULE else []
+    return [path.absolute() if path in fixed else path for path in definition.files(problem)]
+
+
+def problem_settings(wildcards):
+    problem = without_title(config["problems"][wildcards.problem])
+    moved = {key: str(HOME / f) for key, f in problem.items() if f in definition.EXAMPLE_FILES}
+    return json.dumps(problem | moved, sort_keys=True)
+
+
+def without_title(block):
+    return {key: value for key, value in block.items() if key != "title"}

@@ -1,5 +1,5 @@
 # The random examples over many seeds. Only `ensemble_seed` is worth sending to a cluster.
-from mateq.replication.ensemble import points
+from mateq.replication.ensemble import summary as ensemble_runs
 
 
 rule ensemble_seed:
@@ -14,13 +14,11 @@ rule ensemble_seed:
         mem_mb=2000,
         runtime=60,
     params:
-        run=RUN,
-        points=lambda w: json.dumps(points.of_job(int(w.seed), config)),
-        code=lambda w: code("sweep_run", *parts("run", "measures", of=catalog.SAMPLED)),
-    message:
-        "The ensemble: seed {wildcards.seed}"
+        job=JOB,
+        points=lambda w: json.dumps(ensemble_runs.points_of_job(int(w.seed), config)),
+        code=lambda w: sweep_code(*catalog.SAMPLED),
     shell:
-        "{params.run} sweep_run {params.points:q} {output:q} > {log:q} 2>&1"
+        "{params.job} sweep_run {params.points:q} {output:q} > {log:q} 2>&1"
 
 
 rule ensemble_summary:
@@ -36,15 +34,13 @@ rule ensemble_summary:
         "logs/ensemble_summary.log",
     localrule: True
     params:
-        run=RUN,
+        job=JOB,
         directory=output_folder,
         # A count, because thousands of file names would not fit on a command line.
         seeds=config["ensemble"]["seeds"],
-        code=lambda w: code("ensemble_summary", *parts("claims"), *declarations()),
-    message:
-        "Gathering the ensemble"
+        code=code(*CLAIMS),
     shell:
-        "{params.run} ensemble_summary {params.directory:q} {params.seeds} {output.histograms:q}"
+        "{params.job} ensemble_summary {params.directory:q} {params.seeds} {output.histograms:q}"
         " {output.page:q} > {log:q} 2>&1"
 
 
@@ -63,8 +59,7 @@ rule update_ensemble_reference:
         "logs/update_ensemble_reference.log",
     localrule: True
     params:
-        run=RUN,
-        home=untracked(HOME),
+        job=JOB,
+        folder=untracked(HOME / "data/reference/ensemble"),
     shell:
-        "{params.run} update_reference {params.home:q}/data/reference/ensemble {input:q}"
-        " > {log:q} 2>&1"
+        "{params.job} update_reference {params.folder:q} {input:q} > {log:q} 2>&1"

@@ -1,66 +1,48 @@
-from typing import NamedTuple
-
-from mateq.replication.problems import definition, layout
-
-
-class Plot(NamedTuple):
-    title: str
-    caption: str
-    tables: list[str]
-    # The module whose `draw` makes it in Matplotlib, and its pgfplots source.
-    drawing: str
-    picture: str | Path | None
-
-
 # Every figure, by its path below figures/ without the suffix.
 FIGURES = {
     name: Plot(
         config.get(name, {}).get("title", e.summary),
         e.figure_caption,
         [f"results/{file}" for file in e.tables],
-        e.module("figure"),
+        e.part("figure"),
         ROOT / f"paper/figures/{name}.tex",
     )
     for name, e in catalog.EXPERIMENTS.items()
-    if e.has("figure")
+    if e.part("figure")
 }
-USUAL_FIGURES = [*FIGURES, "spread"]
+DEFAULT_FIGURES = [*FIGURES, "spread"]
 
 # `spread` shows the ensemble that the claims use, and `ensemble` one that has just been run.
-for name, table in [("spread", "results/spread.dat"), ("ensemble", "results/ensemble/spread.dat")]:
+for name, counts in [("spread", "results/spread.dat"), ("ensemble", "results/ensemble/spread.dat")]:
     FIGURES[name] = Plot(
         config["ensemble"]["title"],
         "How often each count occurs over the seeds, for normal and uniform random Q. The dashed "
         "line is the number that the paper reports, or predicts from a bound.",
-        [table],
+        [counts],
         "mateq.replication.ensemble.figure",
         ROOT / "paper/figures/spread.tex",
+        CLAIMS,
     )
 
-PROBLEMS = {name: definition.completed(name, block) for name, block in config["problems"].items()}
-for name, problem in PROBLEMS.items():
+for name, problem in config["problems"].items():
     FIGURES[f"problems/{name}"] = Plot(
         problem["title"],
         "The histories of each method and space on a problem from the settings.",
-        [f"results/problems/{name}/{file}" for file in layout.FILES if file != layout.PAGE],
-        "mateq.replication.problems.drawing",
+        [f"results/problems/{name}/{file}" for file in (*layout.TABLES, layout.RECORD)],
+        "mateq.replication.problems.figure",
         f"figures/pgfplots/problems/{name}.tex",
+        ["replication/problems/chart.py"],
     )
 
 for name, sweep in config["sweeps"].items():
     FIGURES[f"sweeps/{name}"] = Plot(
-        sweep.get("title", f"{name}: {config[sweep['example']]['title']}"),
+        sweep["title"],
         "The example's measures against the first setting that the sweep varies.",
         [f"results/sweeps/{name}/summary.csv", f"results/sweeps/{name}/sweep.json"],
         "mateq.replication.sweeps.figure",
         None,
+        CLAIMS,
     )
-
-
-def plot_code(wildcards):
-    drawing = FIGURES[wildcards.name].drawing
-    # The histograms are labelled by the claims of every example.
-    return code("plot", drawing, *(parts("claims") if "ensemble" in drawing.split(".") else []))
 
 
 rule matplotlib_figure:
@@ -76,13 +58,13 @@ rule matplotlib_figure:
         name=one_of(FIGURES),
     localrule: True
     params:
-        run=RUN,
-        drawing=lambda w: FIGURES[w.name].drawing,
+        job=JOB,
+        module=lambda w: FIGURES[w.name].drawing,
         title=lambda w: FIGURES[w.name].title,
         caption=lambda w, output: FIGURES[w.name].caption,
         code=plot_code,
     shell:
-        "{params.run} plot {params.drawing} {params.title:q} {output:q} {input:q} > {log:q} 2>&1"
+        "{params.job} plot {params.module} {params.title:q} {output:q} {input:q} > {log:q} 2>&1"
 
 
 rule pgfplots_figure:
@@ -98,24 +80,23 @@ rule pgfplots_figure:
         "logs/pgfplots/{name}.log",
     wildcard_constraints:
         name=one_of(name for name, plot in FIGURES.items() if plot.picture),
+    priority: 1
     localrule: True
     params:
-        run=RUN,
+        job=JOB,
         title=lambda w: FIGURES[w.name].title,
-        code=code("pgfplots"),
+        code=code("replication/drawing/tex.py", packages=()),
     shell:
-        "{params.run} pgfplots {output:q} {params.title:q} {input:q} > {log:q} 2>&1"
+        "{params.job} pgfplots {output:q} {params.title:q} {input:q} > {log:q} 2>&1"
 
 
 rule figures:
     """Every figure of the replication: by Matplotlib, and by pgfplots where there is pdflatex"""
     input:
-        figures_of(*USUAL_FIGURES),
-    message:
-        "The figures are drawn"
+        figures_of(*DEFAULT_FIGURES),
 
 
 rule pgfplots:
     """The pgfplots figures alone (needs pdflatex)"""
     input:
-        [f"figures/pgfplots/{name}.pdf" for name in USUAL_FIGURES],
+        [f"figures/pgfplots/{name}.pdf" for name in DEFAULT_FIGURES],

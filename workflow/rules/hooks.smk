@@ -1,15 +1,14 @@
 # What happens before the first job and after the last. An importing workflow has its own hooks.
 import atexit
 
-from mateq.replication.jobs import closing, lock, server
+from mateq.replication.jobs import closing, lock
 
 
-def close(log, failed):
+def close():
     # By each figure or page, the files that it shows.
     shown = {path: plot.tables for name, plot in FIGURES.items() for path in figures_of(name)}
     shown |= dict.fromkeys([closing.COMPARISON, closing.CLAIMS, closing.REPORT], RESULTS)
-    lines = closing.lines(STARTED, shown, PROBLEMS, SWEEPS, HAS_PDFLATEX)
-    lines += closing.failures(log) if failed else []
+    lines = closing.lines(STARTED, shown, config["problems"], config["sweeps"], HAS_PDFLATEX)
     # At exit, so that they come after Snakemake's own last lines.
     atexit.register(print, "", *lines, sep="\n", file=sys.stderr)
     # A verdict is for one run, even where Snakemake is told to go by dates alone.
@@ -19,13 +18,11 @@ def close(log, failed):
 
 onstart:
     lock.hold(Path(".snakemake/mateq.lock"))
-    if job_server := server.start(ROOT / "workflow/launch.py"):
-        atexit.register(job_server.communicate)
 
 
 onsuccess:
-    close(log, failed=False)
+    close()
 
 
 onerror:
-    close(log, failed=True)
+    close()

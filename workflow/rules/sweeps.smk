@@ -1,26 +1,13 @@
 # One example over a grid of settings. The rules in figures.smk draw it.
-from mateq.replication.sweeps import grid
-
 SWEEPS = config["sweeps"]
 # By sweep and by the label of a run.
 POINTS = {
     name: {
-        grid.label(point["varied"]): point
-        for point in grid.points(s["example"], settings.of_tables(config, s["example"]), s["vary"])
+        runs.label(point["varied"]): point
+        for point in runs.points(s["example"], settings.of_tables(config, s["example"]), s["vary"])
     }
     for name, s in SWEEPS.items()
 }
-
-
-def sweep_code(wildcards):
-    experiment = catalog.SWEPT[SWEEPS[wildcards.sweep]["example"]]
-    return code("sweep_run", experiment.module("run"), experiment.module("measures"))
-
-
-def sweep_settings(wildcards):
-    example, vary = (SWEEPS[wildcards.sweep][key] for key in ("example", "vary"))
-    plot = SWEEPS[wildcards.sweep].get("plot", catalog.SWEPT[example].headline)
-    return json.dumps({"example": example, "vary": vary, "plot": plot})
 
 
 wildcard_constraints:
@@ -37,13 +24,11 @@ rule sweep_run:
         mem_mb=2000,
         runtime=60,
     params:
-        run=RUN,
+        job=JOB,
         points=lambda w: json.dumps([POINTS[w.sweep][w.run]]),
-        code=sweep_code,
-    message:
-        "Sweep {wildcards.sweep}: {wildcards.run}"
+        code=lambda w: sweep_code(SWEEPS[w.sweep]["example"]),
     shell:
-        "{params.run} sweep_run {params.points:q} {output:q} > {log:q} 2>&1"
+        "{params.job} sweep_run {params.points:q} {output:q} > {log:q} 2>&1"
 
 
 rule sweep_summary:
@@ -57,14 +42,12 @@ rule sweep_summary:
         "logs/sweeps/{sweep}/summary.log",
     localrule: True
     params:
-        run=RUN,
-        sweep=sweep_settings,
+        job=JOB,
+        sweep=lambda w: json.dumps(without_title(SWEEPS[w.sweep])),
         directory=output_folder,
-        code=later(code, "sweep_summary"),
-    message:
-        "Gathering the sweep {wildcards.sweep}"
+        code=code("replication/sweeps/runs.py"),
     shell:
-        "{params.run} sweep_summary {params.sweep:q} {params.directory:q} > {log:q} 2>&1"
+        "{params.job} sweep_summary {params.sweep:q} {params.directory:q} > {log:q} 2>&1"
 
 
 rule sweeps:
@@ -73,4 +56,4 @@ rule sweeps:
         [FIGURES[f"sweeps/{name}"].tables for name in SWEEPS],
         [f"figures/sweeps/{name}.{kind}" for name in SWEEPS for kind in ("pdf", "png")],
     message:
-        "The sweeps are done" if SWEEPS else "There is no entry under `sweeps:` in config.yaml"
+        "sweeps" if SWEEPS else "There is no entry under `sweeps:` in config.yaml"

@@ -1,23 +1,28 @@
-"""The experiments: every folder in experiments/, with the paper's examples first."""
+"""Every experiment in examples/ and experiments/, in that order."""
 
 import pkgutil
+from dataclasses import replace
 from importlib import import_module
 
-from mateq.replication import experiments
-from mateq.replication.experiments import Experiment
+from mateq.replication import examples, experiments
+from mateq.replication.experiments import PARTS, Experiment
 
-_FOUND = [
-    import_module(f"{experiments.__name__}.{module.name}").EXPERIMENT
-    for module in pkgutil.iter_modules(experiments.__path__)
-    if module.ispkg
+_MODULES = [
+    import_module(f"{package.__name__}.{module.name}")
+    for package in (examples, experiments)
+    for module in pkgutil.iter_modules(package.__path__)
+    if module.ispkg or module.name.rpartition("_")[-1] not in PARTS
 ]
 EXPERIMENTS: dict[str, Experiment] = {
-    found.name: found for found in sorted(_FOUND, key=lambda e: (not e.example, e.example))
+    module.EXPERIMENT.name: replace(module.EXPERIMENT, module=module.__name__)
+    for module in _MODULES
+    if hasattr(module, "EXPERIMENT")
 }
-#: Those whose tables are held against references, and those that the ensemble reruns.
+#: The experiments whose tables are compared with references.
 COMPARED = {name: e for name, e in EXPERIMENTS.items() if any(e.tables.values())}
+#: The examples that the ensemble reruns.
 SAMPLED = {name: e for name, e in EXPERIMENTS.items() if e.example and "draw" in e.settings}
-#: Those that a sweep can rerun.
+#: The experiments that a sweep can rerun.
 SWEPT = {name: e for name, e in EXPERIMENTS.items() if e.headline}
-#: Those that the default target runs.
-USUAL = {name: e for name, e in EXPERIMENTS.items() if not e.on_request}
+#: The experiments that the default target runs.
+DEFAULT = {name: e for name, e in EXPERIMENTS.items() if not e.on_request}

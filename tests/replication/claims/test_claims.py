@@ -9,11 +9,10 @@ import numpy as np
 import pytest
 
 from mateq import InputError
-from mateq.replication.claims import markdown, notation, verdicts, wording
-from mateq.replication.claims.criteria import Scope
+from mateq.replication.claims import notation, verdicts, wording
 from mateq.replication.claims.register import BY_KEY, CLAIMS, ERRATA, KINDS, Kind
 from mateq.replication.claims.verdicts import Verdict
-from mateq.replication.experiments.counterexamples import run as counterexamples
+from mateq.replication.experiments import counterexamples
 from mateq.replication.results import tables
 
 REFERENCE = Path(__file__).parents[3] / "data/reference"
@@ -26,6 +25,11 @@ DIFFUSION = "errenergynorm_newexample.dat"
 @pytest.fixture
 def copy(tmp_path):
     return shutil.copytree(REFERENCE, tmp_path / "results")
+
+
+@pytest.fixture(scope="module")
+def unspoiled():
+    return evidence(REFERENCE)
 
 
 def evidence(directory, stored=True):
@@ -101,8 +105,18 @@ def test_the_manual_quotes_the_counts_of_the_claims_page():
         assert all(count in text for count in [*counts, wording.caveats(found)]), page
 
 
+def test_the_manual_quotes_the_counts_of_the_damping_sweep(unspoiled):
+    cases, residual, error = (
+        unspoiled.value(f"damping_sweep.all_{name}")
+        for name in ("cases", "residual_helps", "error_helps")
+    )
+    for page in ("README.md", "docs/claims.md"):
+        text = " ".join((REFERENCE.parents[1] / page).read_text(encoding="utf-8").split())
+        assert f"{residual:.0f} of {cases:.0f} cases" in text and error == 0, page
+
+
 def test_set_up_checks_stay_outside_the_summary():
-    summary = markdown.claims_page(evidence(REFERENCE)).split("\n\n")[1]
+    summary = wording.page("claims.md", evidence(REFERENCE)).split("\n\n")[1]
     counted = sum(int(line.split()[1]) for line in summary.splitlines())
     assert counted == sum(kind != Kind.CHECK for kind in KINDS.values())
     assert {KINDS[BY_KEY[key]] for key in ("n", "kappa", "operator-norm")} == {Kind.CHECK}
@@ -125,6 +139,8 @@ SPOILS = [
     ("p", "stochastic_diffusion.json", "p", times(2)),
     ("rank", "stochastic_diffusion.json", "rhs_rank", times(2)),
     ("diffusion-definite", "stochastic_diffusion.json", "least_eigenvalue", times(-1)),
+    ("diffusion-definite", "stochastic_diffusion.json", "asymmetry", lambda _: 1e-6),
+    ("diffusion-definite", "stochastic_diffusion.json", "indefinite_matrices", times(0)),
     ("diffusion-monotone", DIFFUSION, "error", at(12, 3)),
     ("diffusion-monotone", DIFFUSION, "error", times(10)),
     ("diffusion-monotone", DIFFUSION, "error", at(12, np.nan)),
@@ -141,6 +157,8 @@ SPOILS = [
     ("predicted", "galerkin_vs_cg.json", "cg_steps_by_bound", times(2)),
     ("galerkin-ahead", CG, "error", earlier(30)),
     ("fewer-than-predicted", "galerkin_vs_cg.json", "cg_steps_by_bound", times(0.5)),
+    ("fewer-than-predicted", "galerkin_vs_cg.json", "galerkin_steps_by_bound", times(0.5)),
+    ("less-work", "work_and_storage.dat", "galerkin_dense", times(1e4)),
     ("less-work", "work_and_storage.dat", "galerkin_diagonal", times(100)),
     ("less-storage", "work_and_storage.dat", "galerkin_memory", times(1000)),
     ("ritz-kappa", RITZ, "A_min", times(1.001)),
@@ -148,6 +166,12 @@ SPOILS = [
     ("kronecker-min", RITZ, "kronecker_min", times(1.001)),
     ("kronecker-max", RITZ, "kronecker_max", times(1.001)),
     ("ritz-monotone", SLOW_GALERKIN, "error", at(5, 1.1)),
+    ("ritz-monotone", SLOW_CG, "error", at(5, 1.1)),
+    ("stagnation", SLOW_GALERKIN, "error", lambda e: np.geomspace(e[0], e[-1], len(e))),
+    ("longer-stagnation", SLOW_CG, "error", earlier(30)),
+    ("largest-ritz", RITZ, "galerkin_max", later(20)),
+    ("smallest-ritz", RITZ, "cg_min", earlier(30)),
+    ("stagnation-ends", RITZ, "galerkin_min", later(25)),
     ("stagnation", SLOW_CG, "error", lambda e: np.geomspace(e[0], e[-1], len(e))),
     ("longer-stagnation", SLOW_CG, "error", earlier(12)),
     ("largest-ritz", RITZ, "cg_max", later(20)),
@@ -172,15 +196,22 @@ SPOILS = [
 ]
 
 
-@pytest.mark.parametrize(("key", "pattern", "column", "change"), SPOILS, ids=[s[0] for s in SPOILS])
-def test_spoiling_a_table_flips_its_verdict(copy, key, pattern, column, change):
-    before = judged(copy)[key]
-    spoil(copy, pattern, column, change)
-    after = verdicts.judge(BY_KEY[key], evidence(copy))
-    assert after.verdict != before
-    # Chance can explain the spoiled table only if some real run fails in the same way.
-    by_chance = after.verdict == Verdict.WITHIN_SPREAD and not all(after.runs)
-    assert after.verdict == Verdict.NOT_REPRODUCED or by_chance
+@pytest.mark.parametrize("key", dict.fromkeys(key for key, *_ in SPOILS))
+def test_spoiling_a_table_flips_its_verdict_and_every_condition_can_fail(tmp_path, unspoiled, key):
+    claim, failed = BY_KEY[key], set()
+    for number, (_, *how) in enumerate(spoil for spoil in SPOILS if spoil[0] == key):
+        copy = shutil.copytree(REFERENCE, tmp_path / str(number))
+        spoil(copy, *how)
+        found = evidence(copy)
+        after = verdicts.judge(claim, found)
+        assert after.verdict != verdicts.judge(claim, unspoiled).verdict
+        # Chance can explain the spoiled table only if some real run fails in the same way.
+        by_chance = after.verdict == Verdict.WITHIN_SPREAD and not all(after.runs)
+        assert after.verdict == Verdict.NOT_REPRODUCED or by_chance
+        # Any condition fails on a NaN, so only a failure on a number shows that it tests something.
+        measured = [c for c in claim.conditions if np.isfinite(found.value(c.measure))]
+        failed |= {condition for condition in measured if not condition.holds(found.values)}
+    assert failed >= {c for c in claim.conditions if not c.measure.startswith("theory.")}
 
 
 TRIED = [
@@ -191,12 +222,16 @@ TRIED = [
 ]
 
 
+@pytest.fixture(scope="module")
+def refuted():
+    return having(Verdict.NOT_REPRODUCED, REFERENCE)
+
+
 @pytest.mark.parametrize(("key", "name"), TRIED)
-def test_one_bad_trial_refutes_its_theorem_and_no_other(copy, key, name):
-    before = having(Verdict.NOT_REPRODUCED, copy)
+def test_one_bad_trial_refutes_its_theorem_and_no_other(copy, refuted, key, name):
     file = "random_subspaces.dat" if name.startswith("random_") else "theory.dat"
     set_named(copy, file, name.removeprefix("random_"), 1.000001)
-    assert having(Verdict.NOT_REPRODUCED, copy) - before == {key}
+    assert having(Verdict.NOT_REPRODUCED, copy) - refuted == {key}
 
 
 def test_every_claim_that_holds_is_spoiled_above():
@@ -209,9 +244,9 @@ def test_a_refutation_rests_on_its_counterexample(copy):
 
 
 def test_a_correction_that_fails_is_shown(copy):
-    assert "FAILED" not in markdown.claims_page(evidence(copy))
+    assert "FAILED" not in wording.page("claims.md", evidence(copy))
     set_named(copy, "theory.dat", "galerkin_direct", 1.01)
-    assert markdown.claims_page(evidence(copy)).count("Check FAILED") == 1
+    assert wording.page("claims.md", evidence(copy)).count("Check FAILED") == 1
 
 
 def test_a_number_is_within_the_spread_only_if_one_kind_of_draw_surrounds_it(copy):
@@ -259,7 +294,7 @@ def test_other_settings_give_no_verdict_on_that_example_alone(copy):
     changed = {key for key, verdict in judged(copy).items() if verdict != before[key]}
     assert changed == {claim.key for claim in CLAIMS if claim.where == "Example 4.1"}
     assert changed == having(Verdict.NOT_COMPARABLE, copy)
-    assert "not comparable (n is 20, not 1000)" in markdown.claims_page(evidence(copy))
+    assert "not comparable (n is 20, not 1000)" in wording.page("claims.md", evidence(copy))
 
 
 def test_an_ensemble_with_other_settings_explains_nothing(copy):
@@ -272,19 +307,18 @@ def test_an_ensemble_with_other_settings_explains_nothing(copy):
     )
 
 
-def test_the_page_has_a_row_per_claim_and_names_its_ensemble():
-    page = markdown.claims_page(evidence(REFERENCE))
-    rows = [line for line in page.splitlines() if re.match(r"\| (?!n |--- |\d+ )", line)]
+def test_the_page_has_a_row_per_measured_quantity_and_names_its_ensemble(unspoiled):
+    page = wording.page("claims.md", unspoiled)
+    rows = [line for line in page.splitlines() if line.count("|") == 8]
+    conditions = [condition for claim in CLAIMS for condition in claim.conditions]
+    assert sum(not re.match(r"\| (n|Where|---|\d+) ", row) for row in rows) == len(conditions)
+    assert all(len(condition.label.split()) > 1 for condition in conditions)
     assert "| 1000 | 1.3·10⁸ | 1.37·10¹¹ |" in page
-    assert len(rows) == len(Kind) + 1 + len(CLAIMS) + sum(
-        claim.scope == Scope.DRAW for claim in CLAIMS
-    )
-    assert "| 67 | 68 | = 68 | within the spread over seeds (the runs give " in page
-    assert (
-        "| very similar | ≤ 1.1† | reproduced† (" in page and "| more | ≥ 1 | reproduced (" in page
-    )
+    assert "| steps to the tolerance | 67 | = 68 | within the spread over seeds (the runs " in page
+    assert re.search(r"\| \| \| \| relative error at the last step \| \S+ \| < 10⁻⁶ \| \|", page)
+    assert "| ≤ 1.1† | reproduced† (" in page and "| ≥ 1 | reproduced (" in page
     assert "stored ensemble" in page and not {"$", "{"} & set(page)
-    assert "stored ensemble" not in markdown.claims_page(evidence(REFERENCE, stored=False))
+    assert "stored ensemble" not in wording.page("claims.md", evidence(REFERENCE, stored=False))
 
 
 @pytest.mark.parametrize("text", ["k error bound\n", "k bound\n1 1\n"])

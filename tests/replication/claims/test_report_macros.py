@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from mateq.replication.claims import macros, notation, verdicts
+from mateq.replication.claims import notation, verdicts, wording
 from mateq.replication.drawing import tex
 from mateq.replication.jobs import JobFailed
 
@@ -19,22 +19,23 @@ def evidence():
 
 
 def test_all_that_the_report_asks_for_is_provided_in_ascii(evidence):
-    text = macros.definitions(evidence)
+    text = wording.page("generated.tex", evidence)
     wanted = re.findall(r"\\(measured|spread|setting|verdict|runs|block|tally)\{(.*?)\}", SOURCE)
+    wanted = [(kind, key) for kind, key in wanted if "#" not in key]
     assert wanted and set(wanted) <= set(re.findall(r"\\provide\{(.*?)\}\{(.*?)\}", text))
     assert text.isascii()
 
 
 def test_a_macro_follows_its_table(evidence):
     changed = replace(evidence, values={**evidence.values, "constrained_pg.steps": 68})
-    text = macros.definitions(changed)
+    text = wording.page("generated.tex", changed)
     assert r"\provide{measured}{constrained_pg.steps}{$68$}" in text
     assert r"\provide{verdict}{pg-steps}{reproduced}" in text
 
 
 def test_the_prose_has_no_numbers_but_those_of_the_paper():
     prose = SOURCE[SOURCE.index(r"\begin{abstract}") : SOURCE.index(r"\begin{thebib")]
-    layout = r"(?s)\$.*?\$|\\\[.*?\\\]|[\d.]+(\\linewidth|ex|pt)|\\multicolumn\{2\}"
+    layout = r"(?s)\$.*?\$|\\\[.*?\\\]|[\d.]+(\\linewidth|ex|pt)|\\multicolumn\{2\}|#\d|\[\d\]"
     places = r"[2-5]\.[1-5]\b|Section 4|2-norm|14 November 2019|BSD-3"
     numbers = re.findall(r"\d+", re.sub(f"{layout}|{places}", "", prose))
     guesses = {"24", "40"}  # how the MATLAB draw was found, which no run can measure
@@ -55,7 +56,7 @@ def test_formulas_become_tex_and_the_rest_stays_text():
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 def test_a_number_that_the_results_lack_stops_the_build(evidence, tmp_path):
-    (tmp_path / "generated.tex").write_text(macros.definitions(evidence))
+    (tmp_path / "generated.tex").write_text(wording.page("generated.tex", evidence))
     source = tmp_path / "short.tex"
     source.write_text(r"\documentclass{article}\input{reportstyle}\begin{document}\measured{a.b}")
     others = [ROOT / "paper/reportstyle.tex", tmp_path / "generated.tex"]

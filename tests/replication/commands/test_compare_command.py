@@ -21,6 +21,14 @@ def test_by_default_results_meet_the_shipped_references_and_nothing_is_written(r
     assert sorted(results.parent.rglob("*")) == before
 
 
+def test_a_study_that_all_leaves_out_is_mentioned_only_if_it_is_asked_for(results, capsys):
+    for path in results.glob("matrix_inequality.*"):
+        path.unlink()
+    assert main(["compare"]) == 0 and "not checked" not in capsys.readouterr().out
+    assert main(["compare", "--only", "matrix_inequality"]) == 1
+    assert "results holds no results of the rule matrix_inequality" in capsys.readouterr().out
+
+
 def test_a_wrong_or_missing_table_fails_unless_it_is_left_out(results, capsys):
     table = results / "err_cg2.dat"
     table.write_text(table.read_text().replace("e-01", "e-02", 1))

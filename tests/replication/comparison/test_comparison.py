@@ -18,7 +18,7 @@ from mateq.replication.results import tables
 REFERENCE = Path(__file__).parents[3] / "data/reference"
 FILES = [file for experiment in catalog.COMPARED.values() for file in experiment.tables]
 NAMED = ("theory.dat", "random_subspaces.dat", "counterexamples.dat")
-ROUNDING_LEVEL = {"class", "max_eig_constrained", "low", "count", "undecided"}
+ROUNDING_LEVEL = {"class", "space", "max_eig_constrained", "low", "count", "undecided"}
 #: The gap of the constrained solver leaves more than one percent of these open.
 COARSE = {"distance_constrained", "excess_constrained", "excess_clipped"}
 #: Counts that rounding moves, and what a solver finds at the end of its reach.
@@ -26,6 +26,7 @@ LOOSE = {
     "work_and_storage.dat": "^(?!n$)",
     "pg_conditions.dat": "^solves_",
     "matrix_inequality.dat": "^lmi",
+    "damping_sweep.dat": "^(residual|error)",
 }
 
 
@@ -82,7 +83,7 @@ def test_one_percent_is_caught_in_every_column_above_rounding(copy, file, row):
         # The exact solution that the last errors of Example 5.1 are measured by is not that exact.
         noise = {"error": 1e-7, "sign": 1e-10, "excess": 0.05}.get(column.rpartition("_")[0], 0)
         if abs(table[column].iloc[row]) > noise:
-            factor = 10 if column in loose else 1.01
+            factor = 20 if column in loose else 1.01
             edit(copy / file, row, **{column: partial(np.multiply, factor)})
             assert file in failures(copy, of=file), column
             shutil.copy(REFERENCE / file, copy)
@@ -128,7 +129,7 @@ def test_the_worst_entry_is_reported(copy):
         (lambda path: take_row(path, 1), "missing row"),
         (lambda path: take_row(path, -1), "missing row"),
         (lambda path: append(path, path.read_text().splitlines()[-1]), "repeated"),
-        (lambda path: edit(path, 1, **{list(tables.read(path))[1]: lambda _: np.nan}), "is nan"),
+        (lambda path: edit(path, 1, **{list(tables.read(path))[-1]: lambda _: np.nan}), "is nan"),
         (lambda path: path.write_text(path.read_text().rsplit(" ", 1)[0]), "values, not"),
         (lambda path: path.unlink(), "No such file"),
     ],

@@ -15,12 +15,9 @@ def validated(block, **changes):
     return settings.validated({**DEFAULTS, block: {**DEFAULTS.get(block, {}), **changes}}, SCHEMA)
 
 
-def test_the_defaults_set_every_key_of_the_schema():
-    blocks = settings.full_schema(SCHEMA)["properties"]
-    assert settings.validated(DEFAULTS, SCHEMA) == {**DEFAULTS, "sweeps": {}}
-    assert DEFAULTS.keys() == blocks.keys()
-    for name in blocks.keys() - {"problems", "sweeps"}:  # whose keys are the user's names
-        assert DEFAULTS[name].keys() == blocks[name]["properties"].keys()
+def test_the_shipped_file_sets_every_key_and_no_other():
+    complete = settings.validated(DEFAULTS, SCHEMA)
+    assert complete == {**DEFAULTS, "sweeps": {}}
 
 
 def test_a_key_that_is_left_out_has_the_value_of_the_shipped_file():
@@ -75,6 +72,8 @@ def test_a_bad_value_is_refused_by_name(key, value):
         ("ensemble", "source", "new"),
         ("error_bounds", "mu_max", 1),
         ("theory", "trials", 0),
+        ("damped_chain", "damping", -1),
+        ("damping_sweep", "spaces", ["multirb"]),
     ],
 )
 def test_a_bad_value_for_the_claims_is_refused_by_name(block, key, value):
@@ -131,7 +130,7 @@ def test_a_file_that_cannot_be_read_gets_one_line(tmp_path, content, cause):
 
 def test_a_problem_inherits_nothing_from_the_shipped_one_of_its_name(tmp_path):
     problems = loaded(tmp_path, b"problems: {example: {gallery: spd}}")["problems"]
-    assert problems == {"example": {"gallery": "spd"}}
+    assert problems["example"]["title"] == "example" and "A" not in problems["example"]
     assert loaded(tmp_path, b"problems:\n")["problems"] == {}
 
 

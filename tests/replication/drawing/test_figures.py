@@ -1,12 +1,14 @@
+import re
 import shutil
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from mateq.replication import catalog
+from mateq.replication import catalog, drawing
 from mateq.replication.drawing import plots, tex
-from mateq.replication.experiments.constrained_pg import intervals
+from mateq.replication.examples.example_5_1 import EIG_TABLES
 from mateq.replication.jobs import JobFailed
 from mateq.replication.results import records, tables
 
@@ -24,7 +26,7 @@ def load(name):
 
 def draw(name, title, data):
     figure = plots.titled(title)
-    catalog.EXPERIMENTS[name].load("figure").draw(figure, data)
+    import_module(catalog.EXPERIMENTS[name].part("figure")).draw(figure, data)
     return figure
 
 
@@ -35,6 +37,7 @@ def draw(name, title, data):
         ("galerkin_vs_cg", {"error", "galerkin_bound", "cg_bound"}),
         ("ritz_values", {"error", "galerkin_min", "galerkin_max", "cg_min", "cg_max", "A_min"}),
         ("constrained_pg", {"unconstrained"}),
+        ("damped_chain", {"galerkin", "galerkin_clipped", "minres_clipped", "constrained"}),
         ("error_bounds", {"frobenius", "bound"}),
         ("constraint_effect", {"excess_clipped", "excess_pseudo", "solves_constrained"}),
     ],
@@ -66,7 +69,7 @@ def test_curves_that_coincide_are_shown_by_their_ratio():
 def test_intervals_run_from_low_to_high():
     data = load("constrained_pg")
     bars = draw("constrained_pg", "title", data).axes[0].collections
-    for file, bar in zip(intervals.TABLES, bars, strict=True):
+    for file, bar in zip(EIG_TABLES, bars, strict=True):
         ends = np.array(bar.get_segments())[:, :, 1]
         np.testing.assert_equal(ends.T, [data[file]["low"], data[file]["high"]])
 
@@ -79,6 +82,11 @@ def test_matplotlib_takes_a_title_as_text(tmp_path):
     assert [(tmp_path / f).read_bytes()[1:4] for f in ("f.png", "f.pdf")] == [b"PNG", b"PDF"]
 
 
+def test_pgfplots_has_the_colours_of_matplotlib():
+    defined = re.findall(r"definecolor\{plot(\w+)\}\{HTML\}\{(\w+)\}", PREAMBLE[1].read_text())
+    assert defined and all(getattr(drawing, n.upper()) == f"#{c.lower()}" for n, c in defined)
+
+
 def test_tex_takes_a_title_as_text():
     assert tex.escape("a_b\n\n5% <c> \\input") == r"a\_b 5\% $<$c$>$ \texttt{\char92}input"
 
@@ -86,7 +94,7 @@ def test_tex_takes_a_title_as_text():
 @needs_tex
 def test_pgfplots_copes_with_a_hard_title_and_tables_without_rows(tmp_path):
     for file, table in load("constrained_pg").items():
-        rows = 0 if file in intervals.TABLES else 3
+        rows = 0 if file in EIG_TABLES else 3
         tables.write(tmp_path / file, table[:rows])
     picture = ROOT / "paper/figures/constrained_pg.tex"
     tex.compile_figure(tmp_path / "f.pdf", TITLE, picture, [*PREAMBLE, *tmp_path.glob("*.dat")])

@@ -6,24 +6,24 @@ from pytest import approx
 
 import mateq
 from mateq.replication import catalog
-from mateq.replication.claims import markdown, verdicts
+from mateq.replication.claims import verdicts, wording
+from mateq.replication.claims.measures import measured
 from mateq.replication.config.reading import merged, read
 from mateq.replication.drawing import plots
 from mateq.replication.ensemble import figure as spread
-from mateq.replication.ensemble import histograms, points, summary
-from mateq.replication.experiments._measuring import measured
+from mateq.replication.ensemble import summary
 from mateq.replication.sweeps import runs
 
 ROOT = Path(__file__).parents[3]
 REFERENCE = ROOT / "data/reference"
 DEFAULTS = read(ROOT / "config.yaml")
-SHARED = {point["example"]: point["shared"] for point in points.of_job(0, DEFAULTS)}
+SHARED = {point["example"]: point["shared"] for point in summary.points_of_job(0, DEFAULTS)}
 SMALL = merged(DEFAULTS, {name: {"n": 12, "tol": 1e-2} for name in SHARED})
 DRAWS = ["normal", "uniform"]
 
 
 def job(number, **changes):
-    return runs.perform(points.of_job(number, merged(SMALL, changes)))
+    return runs.perform(summary.points_of_job(number, merged(SMALL, changes)))
 
 
 @pytest.fixture(scope="module")
@@ -52,9 +52,8 @@ def test_a_run_has_the_measures_of_the_experiment_with_that_seed():
     for run, seed in zip(found, [3, 6, 7, 3], strict=True):
         name = run["example"]
         own, experiment = {**SMALL[name], "seed": seed, "draw": "uniform"}, catalog.SAMPLED[name]
-        code = experiment.load("run")
-        outcome = code.run(code.generate(own), own)
-        expected = measured(experiment.load("measures").measure, outcome, own)
+        outcome = experiment.get("run")(experiment.get("generate")(own), own)
+        expected = measured(experiment.get("measure"), outcome, own)
         assert run["measures"] == approx(expected, nan_ok=True)
 
 
@@ -63,8 +62,8 @@ def test_a_run_that_does_not_converge_is_kept_and_shown(tmp_path):
     summary.save(tmp_path, summary.gather(members))
     ensemble = summary.load(tmp_path)
     assert np.isnan(ensemble.values("constrained_pg.steps")).tolist() == [False, False, True, True]
-    assert set(histograms.table(ensemble)["absent"]) == {0, 2}
-    page = markdown.ensemble_page(ensemble)
+    assert set(summary.histograms(ensemble)["absent"]) == {0, 2}
+    page = wording.ensemble_page(ensemble)
     assert "10 of 12 runs reached" in page and page.count("max_steps is 2") == 2
 
 
@@ -83,15 +82,15 @@ def test_no_constrained_problem_is_solved_for_a_run_that_does_not_converge(monke
 
 
 def test_the_histograms_count_every_run_and_mark_the_printed_numbers(stored):
-    table = histograms.table(stored)
+    table = summary.histograms(stored)
     figure = plots.titled("title")
     spread.draw(figure, {"spread.dat": table})
     assert [axes.lines[0].get_xdata()[0] for axes in figure.axes] == [68, 84, 82, 68, 26, 3]
     for panel, axes in enumerate(figure.axes, start=1):
-        total = len(stored.tables[histograms.PANELS[panel - 1][0]])
+        total = len(stored.tables[summary.PANELS[panel - 1][0]])
         absent = table["absent"][table["panel"] == panel].iloc[0]
         assert sum(bar.get_height() for bar in axes.patches) + absent == total
 
 
 def test_no_printed_number_is_marked_under_other_settings():
-    assert not histograms.table(summary.gather([job(0)]))["paper"].any()
+    assert not summary.histograms(summary.gather([job(0)]))["paper"].any()

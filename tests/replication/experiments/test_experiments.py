@@ -7,31 +7,31 @@ import numpy as np
 import pytest
 import scipy.linalg
 from pytest import approx
+from scipy.sparse.linalg import cg
 from threadpoolctl import threadpool_limits
 
 import mateq
 from mateq.replication import catalog
+from mateq.replication.claims.measures import columns
 from mateq.replication.config.reading import read
-from mateq.replication.experiments._lyapunov import exact_solution
-from mateq.replication.experiments._measuring import columns
-from mateq.replication.experiments.constrained_pg import intervals
-from mateq.replication.experiments.matlab_draw import run as matlab_draw
-from mateq.replication.experiments.scs_check import run as scs_check
+from mateq.replication.examples.example_5_1 import EIG_TABLES
+from mateq.replication.experiments import matlab_draw, scs_check
 from mateq.replication.jobs import JobFailed
 from mateq.replication.results import Outcome
 
 DEFAULTS = read(Path(__file__).parents[3] / "config.yaml")
 
 
+@cache
 def generate(name, **changes):
-    return catalog.EXPERIMENTS[name].load("run").generate({**DEFAULTS[name], **changes})
+    return catalog.EXPERIMENTS[name].get("generate")({**DEFAULTS[name], **changes})
 
 
 @cache
 def run(name, **changes):
     with threadpool_limits(1):
         settings = {**DEFAULTS[name], **changes}
-        outcome = catalog.EXPERIMENTS[name].load("run").run(generate(name, **changes), settings)
+        outcome = catalog.EXPERIMENTS[name].get("run")(generate(name, **changes), settings)
     return Outcome({file: columns(outcome, file) for file in outcome.tables}, outcome.facts)
 
 
@@ -67,10 +67,15 @@ def test_galerkin_needs_fewer_steps_than_cg_and_both_keep_their_bounds():
         assert (table["error"] < table["bound"]).all() and stops_at_the_tolerance(table["error"])
 
 
-def test_the_exact_solution_is_that_of_scipy():
+def test_the_errors_of_example_4_1_are_those_of_scipy_on_the_matrices_as_stated():
     A, b = generate("galerkin_vs_cg", n=30).values()
-    expected = scipy.linalg.solve_continuous_lyapunov(A, np.outer(b, b))
-    np.testing.assert_allclose(exact_solution(A, b)[0], expected, atol=1e-14)
+    tables, F = run("galerkin_vs_cg", n=30).tables, np.outer(b, b)
+    X, iterates = scipy.linalg.solve_continuous_lyapunov(A, F), []
+    S = np.kron(A, np.eye(30)) + np.kron(np.eye(30), A)
+    cg(S, F.ravel(), maxiter=12, callback=lambda x: iterates.append(x.reshape(30, 30).copy()))
+    errors = [np.linalg.norm(X - Xk) / np.linalg.norm(X) for Xk in [*iterates, F / (2 * b @ A @ b)]]
+    assert tables["err_cg2.dat"]["error"][:12] == approx(errors[:-1], rel=1e-9)
+    assert tables["err_galerkin2.dat"]["error"][0] == approx(errors[-1], rel=1e-9)
 
 
 def test_stagnation_with_a_diagonal_matrix():
@@ -136,12 +141,32 @@ def test_each_random_example_can_be_drawn_as_in_matlab(name):
 
 def test_nonnegative_eigenvalues_grow_in_number_and_shrink():
     outcome = run("constrained_pg")
-    first, second, third = (outcome.tables[file] for file in intervals.TABLES)
+    first, second, third = (outcome.tables[file] for file in EIG_TABLES)
     assert first["count"].max() <= 10 < second["count"].min()
     assert second["count"].max() <= 20 < third["count"].min()
     assert third["high"].max() < 1e-3 * first["high"].max()
     assert 21 <= outcome.facts["final_count"] <= 37
     assert second["y"] + second["err"] == approx(second["high"], rel=1e-14, abs=0)
+
+
+def test_the_damped_chain():
+    table = run("damped_chain", steps=10).tables["damped_chain.dat"]
+    expected = {
+        "k": [5, 10],
+        "galerkin": [1.05764, 1.42427],
+        "galerkin_clipped": [1.05764, 1.54823],
+        "minres": [7.06818e-2, 4.01478e-2],
+        "minres_clipped": [7.14905e-1, 7.63131e-1],
+        "constrained": [9.6250e-2, 5.9053e-2],
+    }
+    assert list(table) == list(expected)
+    for name, values in expected.items():
+        assert table[name][[4, 9]] == approx(values, rel=1.1e-4 if name == "constrained" else 1e-5)
+
+
+def test_the_damped_chain_ends_with_the_exact_solution_once_the_space_is_full():
+    table = run("damped_chain", masses=3, damping=0.0).tables["damped_chain.dat"]
+    assert table["k"][-1] == 6 and table["galerkin"][-1] < 1e-10
 
 
 def test_the_routes_of_the_paper_give_the_same_residuals():
@@ -174,7 +199,7 @@ def test_a_tolerance_that_is_not_reached_fails_the_job(changes, cause):
     ],
 )
 def test_the_check_against_scs_can_fail(column, spoil, fault):
-    table = scs_check.measure(generate("constrained_pg", n=60), [4, 8])
+    table = scs_check.both_residuals(generate("constrained_pg", n=60), [4, 8])
     scs_check.require_agreement(table, 2e-4)
     table.loc[1, column] = spoil(table[column][1])
     with pytest.raises(JobFailed, match=f"{fault}[^;]* at k = 8"):
@@ -182,6 +207,6 @@ def test_the_check_against_scs_can_fail(column, spoil, fault):
 
 
 def test_the_check_against_scs_allows_for_a_problem_solved_to_rounding_level():
-    table = scs_check.measure(generate("constrained_pg", n=50), [68])
+    table = scs_check.both_residuals(generate("constrained_pg", n=50), [68])
     scs_check.require_agreement(table, 2e-4)
     assert table["k"].tolist() == [50] and table["dedicated"][0] < 1e-10

@@ -9,13 +9,18 @@ from pytest import approx
 
 import mateq
 from mateq import bounds, gallery, kronecker
-from mateq.replication.experiments._lyapunov import Reduced, at_step
-from mateq.replication.experiments.constraint_effect import run as constraint_effect
-from mateq.replication.experiments.counterexamples import run as counterexamples
-from mateq.replication.experiments.error_bounds import run as error_bounds
-from mateq.replication.experiments.fixed_point import run as fixed_point
+from mateq.replication.examples import example_5_1
+from mateq.replication.experiments import (
+    constraint_effect,
+    counterexamples,
+    damped_chain,
+    damping_sweep,
+    error_bounds,
+    fixed_point,
+    work_and_storage,
+)
+from mateq.replication.experiments.common import Reduced, at_step
 from mateq.replication.experiments.theory import convergence, galerkin, petrov_galerkin
-from mateq.replication.experiments.work_and_storage import run as work_and_storage
 
 
 def worst(trial, seeds=2):
@@ -112,7 +117,10 @@ def test_the_effect_of_the_constraint_is_that_on_dense_matrices():
     A, b = gallery.antistable(np.geomspace(1, 10, 30), 0), gallery.unit_vector(30, 1)
     settings = {"tol": 1e-2, "max_steps": 30}
     settings |= dict.fromkeys(["unconstrained_backend", "constrained_backend"], "dedicated")
-    table, rivals = constraint_effect.run({"A": A, "b": b}, settings).tables.values()
+    (iterates,) = example_5_1.run({"A": A, "b": b}, settings).arrays.values()
+    table, conditions = constraint_effect.run(
+        {"A": A, "b": b, **iterates}, settings
+    ).tables.values()
 
     X = scipy.linalg.solve_continuous_lyapunov(A, -np.outer(b, b))
     free, constrained = (
@@ -130,12 +138,33 @@ def test_the_effect_of_the_constraint_is_that_on_dense_matrices():
     for name, method in [("galerkin", "galerkin"), ("pseudo", "pseudo-minres")]:
         Xk = at_step(mateq.Lyapunov(A, b), method, 8).to_dense()
         residual = np.linalg.norm(A @ Xk + Xk @ A.T + np.outer(b, b))
-        found = [rivals[f"{column}_{name}"][7] for column in ("residual", "error")]
+        found = [conditions[f"{column}_{name}"][7] for column in ("residual", "error")]
         assert found == approx([residual, np.linalg.norm(Xk - X) / np.linalg.norm(X)], rel=1e-6)
-    assert rivals["sign_unconstrained"][7] == approx(values[-1] / -values[0], rel=1e-6)
-    # The count goes by the names of the library's functions, so this notices a new name.
-    solves = [rivals[f"solves_{m}"][7] for m in ("galerkin", "unconstrained", "constrained")]
+    assert conditions["sign_unconstrained"][7] == approx(values[-1] / -values[0], rel=1e-6)
+    solves = [conditions[f"solves_{m}"][7] for m in ("galerkin", "unconstrained", "constrained")]
     assert solves[0] >= 1 and solves[1] > solves[0] + 4 and solves[2] > solves[1] + 20
+
+
+def test_a_case_of_the_damping_sweep_is_that_of_dense_matrices():
+    settings = {"masses": 10, "dampings": [0.05], "spaces": ["polynomial"], "tol": 1e-8}
+    outcome = damping_sweep.run({}, settings | {"dimensions": [6, 20, 21]})
+    (row,) = outcome.tables["damping_sweep.dat"].itertuples()  # The full space has converged.
+    A, b = damped_chain.generate({"masses": 10, "damping": 0.05}).values()
+    eq, A, F = mateq.Lyapunov(A, b), A.toarray(), np.outer(b, b)
+    X = np.linalg.solve(np.kron(A, np.eye(20)) + np.kron(np.eye(20), A), -F.ravel()).reshape(20, 20)
+
+    def quality(method, k):
+        values, U = np.linalg.eigh(at_step(eq, method, k).to_dense())
+        Z = U * np.maximum(values, 0) @ U.T
+        return np.linalg.norm(A @ Z + Z @ A.T + F), np.linalg.norm(Z - X) / np.linalg.norm(X)
+
+    for index, name in enumerate(["residual", "error"]):
+        target, found = quality("minres-psd", 6)[index], row._asdict()
+        galerkin = np.array([quality("galerkin", k)[index] for k in range(6, 21)])
+        ratios = [galerkin[0] / target, quality("minres", 6)[index] / target]
+        assert [found[f"{name}_galerkin"], found[f"{name}_minres"]] == approx(ratios, rel=1e-6)
+        assert found[name] == approx(target, rel=1e-6)
+        assert found[f"{name}_dim"] == 6 + np.argmax(galerkin <= target)
 
 
 def test_a_galerkin_solution_on_random_subspaces_that_is_off_is_noticed(monkeypatch):

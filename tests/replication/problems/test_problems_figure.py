@@ -9,7 +9,8 @@ import pytest
 import mateq
 from mateq import gallery
 from mateq.replication.drawing import plots, tex
-from mateq.replication.problems import chart, definition, drawing, layout, picture, study, summary
+from mateq.replication.problems import chart, layout, study
+from mateq.replication.problems import figure as drawing
 from mateq.replication.results import records
 
 PAPER = Path(__file__).parents[3] / "paper"
@@ -19,10 +20,9 @@ b = gallery.unit_vector(30)
 
 
 def solved(directory, eq, **changes):
-    problem = definition.completed("p", {"equation": type(eq).__name__.lower(), **changes})
-    outcome = study.run(eq, problem)
-    summary.save(directory, problem, outcome)
-    return outcome, records.by_name(directory / file for file in (*layout.TABLES, layout.RECORD))
+    problem = {"methods": ["galerkin", "minres"], "tol": 1e-6, "max_steps": 100}
+    study.save(directory, eq, problem | {"equation": type(eq).__name__.lower(), **changes})
+    return records.by_name(directory / file for file in (*layout.TABLES, layout.RECORD))
 
 
 def draw(files):
@@ -32,11 +32,13 @@ def draw(files):
 
 
 def test_the_panels_show_the_tables(tmp_path):
-    outcome, content = solved(tmp_path, mateq.Lyapunov(-T, b), max_steps=12)
+    content = solved(tmp_path, mateq.Lyapunov(-T, b), max_steps=12)
     figure = draw(content)
-    runs = [name for name in outcome.facts["runs"] if name != "cg"]
+    runs = [name for name in content[layout.RECORD]["facts"]["runs"] if name != "cg"]
     columns = [runs, runs, [*runs, "cg", "cg_bound", "galerkin_bound"]]
-    for axes, table, names in zip(figure.axes, outcome.tables.values(), columns, strict=True):
+    for axes, table, names in zip(
+        figure.axes, map(content.get, layout.TABLES), columns, strict=True
+    ):
         for line, name in zip(axes.lines, names, strict=True):
             values = table[name].dropna().to_numpy()
             np.testing.assert_equal(line.get_ydata(), np.maximum(values, 2.0**-52))
@@ -48,17 +50,24 @@ def test_the_panels_show_the_tables(tmp_path):
 
 def test_the_figures_and_the_summary_say_why_a_panel_is_left_out(tmp_path):
     eq = mateq.Sylvester(T, gallery.convection_diffusion(2), b, np.ones(4))
-    _, content = solved(tmp_path, eq, max_steps=4)
+    content = solved(tmp_path, eq, max_steps=4)
     figure = draw(content)
     texts = [
-        " ".join(text.get_text() for text in figure.texts),
-        picture.source(chart.of(content)),
+        " ".join(figure.legends[0].get_title().get_text().split()),
+        chart.of(content).pgfplots(),
         (tmp_path / "summary.md").read_text("utf-8"),
     ]
     assert len(figure.axes) == 1
     for text in texts:
         assert "No energy error: the operator is not symmetric." in text
         assert "No definiteness: the iterates are not symmetric" in text
+
+
+def test_the_summary_says_that_a_space_was_exhausted(tmp_path):
+    solved(tmp_path, mateq.Lyapunov(-T, b), spaces=["polynomial", "rational"], tol=1e-4)
+    page = (tmp_path / "summary.md").read_text("utf-8")
+    assert "| Galerkin, polynomial | converged only as the space was exhausted | 30 |" in page
+    assert "| Galerkin, rational | converged |" in page
 
 
 @pytest.mark.parametrize(
@@ -71,11 +80,11 @@ def test_the_figures_and_the_summary_say_why_a_panel_is_left_out(tmp_path):
     ids=["no step", "zero residual", "singular"],
 )
 def test_a_degenerate_problem_is_drawn(tmp_path, eq):
-    _, content = solved(tmp_path, eq, methods=["galerkin", "minres", "pseudo-minres"])
+    content = solved(tmp_path, eq, methods=["galerkin", "minres", "pseudo-minres"])
     plots.save(draw(content), tmp_path / "f.png")
     assert (tmp_path / "f.png").read_bytes()[1:4] == b"PNG"
     if shutil.which("pdflatex"):
-        (tmp_path / "p.tex").write_text(picture.source(chart.of(content)))
+        (tmp_path / "p.tex").write_text(chart.of(content).pgfplots())
         preamble = [PAPER / "figure.tex", PAPER / "plotstyle.tex"]
         tex.compile_figure(tmp_path / "f.pdf", TITLE, tmp_path / "p.tex", preamble)
         assert (tmp_path / "f.pdf").read_bytes().startswith(b"%PDF")

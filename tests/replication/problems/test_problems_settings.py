@@ -11,7 +11,7 @@ from scipy.io import savemat
 import mateq
 from mateq import gallery
 from mateq.replication.config import settings
-from mateq.replication.problems import definition, sources
+from mateq.replication.problems import definition
 
 SCHEMA = Path(__file__).parents[3] / "workflow/schemas/config.schema.yaml"
 KEYS = yaml.safe_load(SCHEMA.read_text())["properties"]["problems"]["additionalProperties"]
@@ -33,7 +33,7 @@ def validated(problems):
 def equation(text):
     """The equation of an entry given with --config, which leaves every value a string."""
     (block,) = validated({"p": yaml.load(text, yaml.BaseLoader)}).values()
-    return sources.equation(definition.completed("p", block))
+    return definition.equation(block)
 
 
 @pytest.mark.parametrize(
@@ -43,22 +43,25 @@ def equation(text):
         ("{model: m.mat, methods: [gmres]}", "methods.0: "),
         ("{model: m.mat, methods: []}", "methods: "),
         ("{model: m.mat, spaces: [auto]}", "spaces.0: "),
-        ("{model: m.mat, spaces: [multirb]}", "spaces: multirb is not for a lyapunov"),
+        ("{model: m.mat, spaces: [multirb]}", "spaces.0: 'multirb' is not one of"),
         ("{model: m.mat, tol: -1e-6}", "tol: "),
         ("{model: m.mat, max_steps: 0}", "max_steps: "),
         ("{model: m.mat, transpose: perhaps}", "transpose: "),
-        ("{model: m.mat, equation: sylvester, transpose: true}", "transpose: is for lyapunov"),
-        ("{model: m.mat, equation: sylvester, methods: [minres-psd]}", "methods: minres-psd is"),
-        ("{model: m.mat, F1: m.mat}", "F1: not part of a lyapunov"),
-        ("{model: m.mat, parameters: {m: 3}}", "parameters: is for gallery"),
+        (
+            "{model: m.mat, equation: sylvester, transpose: true}",
+            "transpose: unknown key for a sylvester",
+        ),
+        ("{model: m.mat, equation: sylvester, methods: [minres-psd]}", "methods.0: 'minres-psd'"),
+        ("{model: m.mat, F1: m.mat}", "F1: unknown key for a lyapunov"),
+        ("{model: m.mat, parameters: {m: 3}}", "parameters: unknown key for a lyapunov"),
         ("{model: absent.mat}", "model: there is no file absent.mat in the working directory"),
         ("{A: 'm.mat:A', B: absent.mtx}", "B: there is no file absent.mtx"),
         ("{model: 'm{1}.mat'}", "model: Snakemake takes the braces"),
         ("{A: 'm.mat:A'}", "B: missing"),
         ("{A: 'm.mat:A', B: 'm.mat:B', transpose: true}", "C: missing"),
-        ("{A: [m.mat], B: m.mat}", "A: only a multiterm equation takes a list"),
-        ("{gallery: laplacian, A: m.mat}", "A: is for files"),
-        ("{gallery: laplacian, equation: sylvester}", "equation: laplacian makes a lyapunov"),
+        ("{A: [m.mat], B: m.mat}", "A: ['m.mat'] is not of type 'string'"),
+        ("{gallery: laplacian, A: m.mat}", "A: unknown key for a gallery problem"),
+        ("{gallery: laplacian, equation: sylvester}", "equation: 'sylvester' is not one of"),
         ("{gallery: laplacian, parameters: {n: 5}}", "parameters.n: unknown key for laplacian"),
         ("{gallery: spd, parameters: {n: 0}}", "parameters.n: "),
         ("{gallery: spd, parameters: {lambda_min: 200}}", "parameters.lambda_max: must be above"),
@@ -83,7 +86,7 @@ def test_names_must_differ_in_more_than_case():
 
 def test_null_takes_a_problem_out():
     kept = {"lambda_max": {"gallery": "spd"}}
-    assert validated({"a": None, "b": "null", **kept}) == kept
+    assert validated({"a": None, "b": "null", **kept}).keys() == kept.keys()
     assert validated(None) == {}
 
 
@@ -110,6 +113,7 @@ def test_files_give_the_equation_that_the_keys_state():
 @pytest.mark.parametrize("name", KEYS["properties"]["gallery"]["enum"])
 def test_every_gallery_problem_takes_its_parameters_and_is_of_its_kind(name):
     kind, parameters = definition.GALLERY[name]
+    parameters = {key: kind["default"] for key, kind in parameters.items()}
     eq = equation(yaml.safe_dump({"gallery": name, "parameters": parameters}))
     assert type(eq).__name__.lower() == kind
 

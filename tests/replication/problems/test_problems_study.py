@@ -1,5 +1,6 @@
 """The tables of a user's problem, against dense Kronecker algebra."""
 
+from functools import cache
 from itertools import islice
 
 import numpy as np
@@ -18,6 +19,7 @@ A, E = (gallery.spd(np.geomspace(1, top, N), RNG) for top in (50, 4))
 B, D = (gallery.spd(np.geomspace(1, top, P), RNG) for top in (20, 2))
 F1, F2 = 7 * RNG.standard_normal((N, 2)), RNG.standard_normal((P, 2))
 I, J = np.eye(N), np.eye(P)
+DEFAULTS = {"methods": ["galerkin", "minres"], "tol": 1e-6, "max_steps": 100}
 
 
 def lyapunov(A, E=None):
@@ -53,9 +55,10 @@ DEFINITE = {
 }
 
 
+@cache
 def run(eq, **changes):
     block = {"equation": type(eq).__name__.lower(), "spaces": ["polynomial"], **changes}
-    return study.run(eq, definition.completed("p", block))
+    return study.run(eq, definition.with_size_defaults(DEFAULTS | block, eq))
 
 
 def column(outcome, file, name):
@@ -147,7 +150,7 @@ def test_definiteness_is_that_of_the_dense_iterates(sign):
     M = gallery.antistable(np.geomspace(1, 100, N), 1)
     eq = mateq.Lyapunov(-sign * M, F1[:, 0])
     constrained = "minres-psd" if sign > 0 else "minres-nsd"
-    outcome = run(eq, methods=["minres", constrained])
+    outcome = run(eq, methods=("minres", constrained))
     assert outcome.facts["solution_sign"] == sign
     iterates = islice(mateq.iterate(eq, "minres", "polynomial"), 12)
     values = np.array([sign * np.linalg.eigvalsh(sol.to_dense()) for sol in iterates])
@@ -162,7 +165,7 @@ def test_definiteness_is_that_of_the_dense_iterates(sign):
 
 def test_a_bilinear_gramian_has_definiteness_on_the_spaces_that_keep_it_symmetric():
     eq = mateq.Multiterm([A, I, E / 9], [I, A, -E / 9], F1, F1)
-    outcome = run(eq, methods=["galerkin"], spaces=["polynomial", "multirb"])
+    outcome = run(eq, methods=("galerkin",), spaces=("polynomial", "multirb"))
     X = np.linalg.solve(np.kron(A, I) + np.kron(I, A) - np.kron(E, E) / 81, (F1 @ F1.T).ravel())
     largest = column(outcome, "definiteness", "galerkin_polynomial_max")[-1]
     assert largest == pytest.approx(np.linalg.eigvalsh(X.reshape(N, N))[-1], rel=1e-4)
@@ -172,12 +175,12 @@ def test_a_bilinear_gramian_has_definiteness_on_the_spaces_that_keep_it_symmetri
 def test_a_space_that_refuses_the_matrices_fails_the_job_only_if_it_is_alone():
     half = np.diag(np.arange(N) % 2.0)
     eq = mateq.Multiterm([half, I - half], [B, D], F1, F2)
-    ends = run(eq, spaces=["multirb", "residual"]).facts["runs"]
+    ends = run(eq, spaces=("multirb", "residual")).facts["runs"]
     assert (
         "needs As[0]" in ends["minres_multirb"]["reason"] and ends["minres_residual"]["converged"]
     )
     with pytest.raises(JobFailed, match=r"no method can take a step: .*needs As\[0\]"):
-        run(eq, spaces=["multirb"])
+        run(eq, spaces=("multirb",))
 
 
 def test_a_rectangular_solution_has_no_definiteness():
@@ -191,17 +194,17 @@ def test_a_rectangular_solution_has_no_definiteness():
     [
         ({"max_steps": 3}, "max_steps is 3", 3),
         ({"max_dim": 8}, "max_dim is 8", 4),
-        ({"tol": 1e-30}, "rounding|no further", N // 2),
+        ({"tol": 1e-30}, "the space is exhausted", N // 2),
     ],
 )
 def test_a_run_that_falls_short_says_why(changes, reason, steps):
     facts = run(DEFINITE["stable"][0], **changes).facts["runs"]["minres_polynomial"]
     assert (facts["converged"], facts["steps"], facts["dim"]) == (False, steps, 2 * steps)
-    assert any(words in facts["reason"] for words in reason.split("|"))
+    assert reason in facts["reason"]
 
 
 def test_a_run_stops_at_the_first_step_within_tol():
-    outcome = run(DEFINITE["stable"][0], spaces=["extended", "rational"], tol=1e-3)
+    outcome = run(DEFINITE["stable"][0], spaces=("extended", "rational"), tol=1e-3)
     for name in outcome.facts["runs"]:
         *earlier, last = column(outcome, "residuals", name)
         assert last <= 1e-3 < min(earlier)
@@ -213,6 +216,6 @@ def test_a_stiff_model_with_several_inputs_converges_by_default():
     eq = mateq.Lyapunov(
         -gallery.laplacian(n, dimensions=1), B, sp.diags_array(np.linspace(1, 2, n))
     )
-    problem = definition.sized(definition.completed("p", {}), eq)
+    problem = definition.with_size_defaults(DEFAULTS | {"equation": "lyapunov"}, eq)
     found = [runs.projection(eq, "galerkin", space, None, problem) for space in problem["spaces"]]
     assert [run.failure for run in found] == [None, None] and found[0].dims[-1] > 200

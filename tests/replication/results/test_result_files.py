@@ -6,7 +6,7 @@ from scipy import sparse
 
 from mateq import InputError
 from mateq._runtime.atomic import replacing
-from mateq.replication.experiments.constrained_pg import intervals
+from mateq.replication.examples import example_5_1
 from mateq.replication.jobs import lock
 from mateq.replication.results import matrices, tables
 
@@ -72,7 +72,7 @@ def test_an_interrupted_write_leaves_the_old_file(tmp_path):
 
 
 def test_a_count_goes_to_the_table_whose_range_holds_it():
-    files = [intervals.table_for(count) for count in (1, 10, 11, 20, 21, 30, 37)]
+    files = [example_5_1.table_for(count) for count in (1, 10, 11, 20, 21, 30, 37)]
     assert files == 2 * ["eig0_10.dat"] + 2 * ["eig11_20.dat"] + 3 * ["eig21_30.dat"]
 
 

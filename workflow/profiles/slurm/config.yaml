@@ -7,7 +7,11 @@ latency-wait: 60
 # squeue works with or without an accounting database. It forgets a job after MinJobAge, by default
 # five minutes. Where that is under three, say sacct here.
 slurm-status-command: squeue
-# If your site asks for them:
-# default-resources:
-#   slurm_account: my-project
-#   slurm_partition: short
+# A rule that needs more says so.
+default-resources:
+  mem_mb: 500
+  disk_mb: 100
+  runtime: 5
+  # If your site asks for them:
+  # slurm_account: my-project
+  # slurm_partition: short

@@ -18,7 +18,7 @@ class Condition:
     measure: str
     low: float
     high: float
-    #: What is measured, and what it has to meet.
+    #: What is measured, in words that can be read alone, and what it has to meet.
     label: str
     rule: str
     #: The number in the paper that the measure should equal, if there is one.
@@ -48,15 +48,24 @@ def at_least(measure: str, limit: float, label: str) -> Condition:
     return Condition(measure, limit, math.inf, label, f"$≥ {number(limit, apart_from=[1])}$")
 
 
+def below(measure: str, limit: float, label: str) -> Condition:
+    return Condition(measure, -math.inf, math.nextafter(limit, 0), label, f"$< {number(limit)}$")
+
+
+def above(measure: str, limit: float, label: str) -> Condition:
+    low = math.nextafter(limit, math.inf)
+    return Condition(measure, low, math.inf, label, f"$> {number(limit)}$")
+
+
 def between(measure: str, low: float, high: float, label: str) -> Condition:
     return Condition(measure, low, high, label, f"in $[{number(low)}, {number(high)}]$")
 
 
-def vanishes(measure: str, label: str = "relative defect") -> Condition:
+def vanishes(measure: str, label: str = "relative difference of the two sides") -> Condition:
     return at_most(measure, ROUNDING, label)
 
 
-def bounded(measure: str, label: str = "error/bound") -> Condition:
+def bounded(measure: str, label: str = "error over bound") -> Condition:
     """The small side of an inequality over its large side. Equality may be attained."""
     return Condition(measure, 0.0, 1 + ROUNDING, label, "$≤ 1$")
 
@@ -107,10 +116,17 @@ def theorem(key: str, where: str, statement: str, *conditions: Condition) -> Cla
 
 
 def printed(
-    key: str, where: str, statement: str, measure: str, value: float, scope: Scope, rtol: float = 0
+    key: str,
+    where: str,
+    what: str,
+    measure: str,
+    value: float,
+    scope: Scope = Scope.EXAMPLE,
+    rtol: float = 0,
 ) -> Claim:
-    condition = equals(measure, value, "", rtol)
-    return Claim(key, where, statement, f"${number(value)}$", (condition,), scope)
+    """The claim that a quantity has the value that the paper prints."""
+    condition = equals(measure, value, what[0].lower() + what[1:], rtol)
+    return Claim(key, where, what, f"${number(value)}$", (condition,), scope)
 
 
 def finding(key: str, where: str, statement: str, word: str, *conditions: Condition) -> Claim:
@@ -122,7 +138,7 @@ class Erratum:
     #: The key of the claim.
     claim: str
     title: str
-    #: The function in the run.py of the experiment that lists the erratum.
+    #: The function that computes the counterexample, in the experiment that lists the erratum.
     function: str
     #: What the paper says, in our words.
     printed: str

@@ -29,8 +29,8 @@ _SYMBOLS = {
         sign: f"\\{name} "
         for sign, name in re.findall(
             r"(\S)(\w+)",
-            "κkappa λlambda γgamma εvarepsilon ρrho ℓell ≤le ≥ge ≈approx ⪯preceq ·cdot ⊗otimes "
-            "↦mapsto ∫int Σsum ⊥perp †dagger",
+            "κkappa λlambda γgamma εvarepsilon ρrho ℓell ≤le ≥ge ≈approx ⪯preceq ⪰succeq "
+            "·cdot ⊗otimes ↦mapsto ∫int Σsum ⊥perp †dagger",
         )
     },
 }

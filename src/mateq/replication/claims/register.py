@@ -1,4 +1,4 @@
-"""Every statement of the paper that we check, gathered from each experiment's claims.py.
+"""Every statement of the paper that we check, gathered from the experiments.
 
 Places and equation numbers are those of arXiv:1908.06016 in the version of 14 November 2019.
 """
@@ -8,7 +8,7 @@ from enum import StrEnum
 from typing import Any
 
 from mateq.replication import catalog
-from mateq.replication.claims.criteria import Claim, Erratum, Note, Scope
+from mateq.replication.claims.criteria import Claim, Condition, Erratum, Note, Scope
 
 
 class Kind(StrEnum):
@@ -24,9 +24,8 @@ class Kind(StrEnum):
 
 
 def declared(experiment: str, name: str, default: Any = ()) -> Any:
-    """What the claims.py of an experiment defines under that name, if anything."""
-    found = catalog.EXPERIMENTS[experiment]
-    return getattr(found.load("claims"), name, default) if found.has("claims") else default
+    """What an experiment defines under that name, if anything."""
+    return catalog.EXPERIMENTS[experiment].get(name, default)
 
 
 def _place(claim: Claim) -> tuple[list[str], str]:
@@ -68,10 +67,16 @@ def departures(experiment: str, settings: dict[str, Any]) -> list[str]:
 
 
 def printed_value(measure: str) -> float:
-    (value,) = {
-        condition.printed
-        for claim in CLAIMS
-        for condition in claim.conditions
-        if condition.measure == measure and condition.printed is not None
-    }
+    """The number that the paper prints for "experiment.name"."""
+    (value,) = {c.printed for c in _conditions_on(measure) if c.printed is not None}
     return value
+
+
+def label(experiment: str, name: str) -> str:
+    """A measure in words: as the experiment's LABELS have it, or else as a claim does."""
+    labels = [condition.label for condition in _conditions_on(f"{experiment}.{name}")]
+    return str(declared(experiment, "LABELS", {}).get(name) or next(iter(labels), name))
+
+
+def _conditions_on(measure: str) -> list[Condition]:
+    return [c for claim in CLAIMS for c in claim.conditions if c.measure == measure]

@@ -13,9 +13,9 @@ from mateq.errors import InputError
 from mateq.replication import catalog
 from mateq.replication.claims import register
 from mateq.replication.claims.criteria import Claim, Scope
+from mateq.replication.claims.measures import measured
 from mateq.replication.ensemble import summary
 from mateq.replication.ensemble.summary import Ensemble
-from mateq.replication.experiments._measuring import measured
 from mateq.replication.results import Outcome, records
 
 
@@ -31,6 +31,8 @@ class Verdict(StrEnum):
 
 @dataclass(frozen=True)
 class Evidence:
+    """The results that the claims are judged by."""
+
     #: By "experiment.name".
     values: dict[str, float]
     #: By experiment: the settings, versions and commit behind its tables.
@@ -65,12 +67,13 @@ def collect(directory: Path, ensemble: Path, stored: bool, kept: Path | None = N
     folders = {n: kept if kept and e.on_request else directory for n, e in catalog.COMPARED.items()}
     found = {name: records.load(folder, name) for name, folder in folders.items()}
     for name, record in found.items():
-        if not (experiment := catalog.EXPERIMENTS[name]).has("measures"):
+        experiment = catalog.EXPERIMENTS[name]
+        if not (measure := experiment.get("measure")):
             continue
         try:
             tables = records.by_name(folders[name] / file for file in experiment.tables)
             outcome = Outcome(tables, record["facts"])
-            own = measured(experiment.load("measures").measure, outcome, record["settings"])
+            own = measured(measure, outcome, record["settings"])
         except (KeyError, IndexError) as error:
             raise InputError(
                 f"the results of {name} in {folders[name]} are incomplete: {error!r}"
@@ -126,10 +129,8 @@ def _chance_explains(claim: Claim, evidence: Evidence, runs: list[bool]) -> bool
     # A run that the ensemble has made too cannot lie outside it, unless its tables are wrong.
     is_member = settings["seed"] in ensemble.seeds(example) and settings["draw"] in ensemble.draws
     for condition in claim.conditions:
-        ours, (low, high) = (
-            evidence.value(condition.measure),
-            span(ensemble.values(condition.measure)),
-        )
+        ours = evidence.value(condition.measure)
+        low, high = span(ensemble.values(condition.measure))
         slack = 1e-3 * abs(ours)  # as in the comparison with the reference tables
         if math.isnan(ours) or (is_member and not low - slack <= ours <= high + slack):
             return False

@@ -1,22 +1,25 @@
-"""The sentences and table cells that the Markdown pages and the report share."""
+"""The sentences and table cells of the claims page and the report. templates/ lays them out."""
 
 import math
 import re
+import sys
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from mateq._linalg import Array
 from mateq.replication import catalog
 from mateq.replication.claims import register, verdicts
-from mateq.replication.claims.criteria import Claim, Condition, Erratum, Note, Scope
-from mateq.replication.claims.notation import number
+from mateq.replication.claims.criteria import Claim, Condition, Erratum, Note
+from mateq.replication.claims.notation import as_markdown, as_tex, number
 from mateq.replication.claims.register import Kind
 from mateq.replication.claims.verdicts import Evidence, Judgement, Verdict
-from mateq.replication.ensemble.summary import Ensemble
+from mateq.replication.drawing import text
+from mateq.replication.ensemble.summary import DRAWS, Ensemble
 
-CLAIM_HEADER = ("Where", "Statement", "Measured", "Paper", "Criterion", "Verdict")
 #: Follows each verdict that rests on a threshold of our choosing.
 MARK = "$†$"
 
@@ -30,6 +33,22 @@ _WORDS: dict[Kind, dict[Verdict, str]] = {
     Kind.ERRATUM: {Verdict.REPRODUCED: "not refuted", Verdict.NOT_REPRODUCED: "false as printed"},
     Kind.CHECK: {Verdict.REPRODUCED: "passed", Verdict.NOT_REPRODUCED: "FAILED"},
 }
+
+
+def page(name: str, evidence: Evidence) -> str:
+    """The text of claims.md, or that of generated.tex, which holds the report's numbers."""
+    judged = {kind: verdicts.judge_all(evidence, kind) for kind in Kind}
+    return _render(name, evidence=evidence, ensemble=evidence.ensemble, judged=judged)
+
+
+def ensemble_page(ensemble: Ensemble) -> str:
+    return _render("ensemble.md", ensemble=ensemble)
+
+
+def _render(name: str, **context: Any) -> str:
+    names = {"words": sys.modules[__name__], "register": register, "catalog": catalog, "Kind": Kind}
+    found = text.render(name, **names, **context, tex=as_tex, DRAWS=DRAWS)
+    return found if name.endswith(".tex") else as_markdown(found)
 
 
 def verdict(judgement: Judgement) -> str:
@@ -64,7 +83,14 @@ def note_text(note: Note, evidence: Evidence) -> str:
 
 def note_rows(note: Note, evidence: Evidence) -> list[list[str]]:
     rows = evidence.tables[note.table][list(note.columns)].to_numpy()
-    return [[f"${number(value)}$" for value in row] for row in rows]
+    return [[cell(value) for value in row] for row in rows]
+
+
+def cell(value: Any) -> str:
+    """A setting or a table's entry as text."""
+    if isinstance(value, list):
+        return ", ".join(map(cell, value))
+    return f"${number(value)}$" if isinstance(value, float) else str(value)
 
 
 def source(evidence: Evidence) -> str:
@@ -94,47 +120,35 @@ def other_settings(evidence: Evidence) -> str:
     return listed and f"Some settings are not the paper's ({listed})."
 
 
-def claim_row(judgement: Judgement, evidence: Evidence) -> tuple[str, ...]:
-    claim, words = judgement.claim, verdict(judgement) + MARK * judgement.claim.chosen
-    if judgement.reason:
-        words += f" ({judgement.reason})"
-    elif judgement.runs is not None and _printed(claim) is not None:
-        words += f" (the runs give {span(evidence.ensemble.values(claim.conditions[0].measure))})"
-    elif judgement.runs is not None:
-        words += f" (holds in {share(judgement.runs)} runs)"
-    ours = "; ".join(_labelled(condition, evidence) for condition in claim.conditions)
-    rules = [condition.rule + MARK * condition.chosen for condition in claim.conditions]
-    criterion = "; ".join(rules if len(set(rules)) > 1 else rules[:1])
-    criterion = "none" if claim.undeterminable else criterion
-    return claim.where, claim.statement, ours, claim.paper, criterion, words
+def remark(judgement: Judgement, evidence: Evidence) -> str:
+    """What follows a verdict: its reason, or how the runs of the ensemble bear on it."""
+    first = judgement.claim.conditions[0]
+    if judgement.reason or judgement.runs is None:
+        return judgement.reason and f" ({judgement.reason})"
+    if first.printed is not None:
+        return f" (the runs give {span(evidence.ensemble.values(first.measure))})"
+    return f" (holds in {share(judgement.runs)} runs)"
 
 
-def erratum_paragraphs(erratum: Erratum, evidence: Evidence) -> list[tuple[str, str]]:
+def quantity(
+    condition: Condition, evidence: Evidence, decides: bool = True
+) -> tuple[str, str, str]:
+    """What is measured, its value and its criterion."""
+    value = f"${condition.shown(evidence.value(condition.measure))}$"
+    return condition.label, value, condition.rule + MARK * condition.chosen if decides else "none"
+
+
+def erratum_paragraphs(erratum: Erratum, evidence: Evidence) -> Iterator[tuple[str, str]]:
+    """The heading and the text of each paragraph on an erratum."""
     prefix = f"{register.ERRATA[erratum]}.{erratum.function}_"
-    values = {
-        measure.removeprefix(prefix): number(value)
-        for measure, value in evidence.values.items()
-        if measure.startswith(prefix)
-    }
-    passed = all(check.holds(evidence.values) for check in erratum.checks)
-    checks = "; ".join(
-        f"{_labelled(check, evidence)}, to be {check.rule}" for check in erratum.checks
-    )
-    return [
-        ("The paper", erratum.printed),
-        ("Counterexample", erratum.counterexample.format(**values)),
-        ("Corrected", erratum.corrected.format(**values)),
-        ("Check passed" if passed else "Check FAILED", f"{checks}."),
-        ("Consequence", erratum.consequence),
-    ]
-
-
-def ensemble_rows(ensemble: Ensemble) -> Iterator[tuple[str, ...]]:
-    """For each claim about a draw: its place, statement and value, and a cell per draw."""
-    for claim in register.CLAIMS:
-        if claim.scope == Scope.DRAW:
-            cells = (_distribution(claim, ensemble, draw) for draw in ensemble.draws)
-            yield claim.where, claim.statement, claim.paper, *cells
+    values = {name.removeprefix(prefix): number(value) for name, value in evidence.values.items()}
+    yield "The paper", erratum.printed
+    yield "Counterexample", erratum.counterexample.format(**values)
+    yield "Corrected", erratum.corrected.format(**values)
+    for check in erratum.checks:
+        heading = "Check passed" if check.holds(evidence.values) else "Check FAILED"
+        yield heading, "{} is {}, and must be {}.".format(*quantity(check, evidence))
+    yield "Consequence", erratum.consequence
 
 
 def difficulties(ensemble: Ensemble) -> list[str]:
@@ -165,28 +179,20 @@ def span(values: Array, condition: Condition | None = None) -> str:
     return " to ".join(dict.fromkeys(f"${shown(end)}$" for end in verdicts.span(values)))
 
 
-def _distribution(claim: Claim, ensemble: Ensemble, draw: str) -> str:
-    runs, printed = verdicts.outcomes(claim, ensemble, draw), _printed(claim)
-    spans = "; ".join(span(ensemble.values(c.measure, draw), c) for c in claim.conditions)
+def distribution(claim: Claim, condition: Condition, ensemble: Ensemble, draw: str) -> str:
+    """The values of one quantity over the runs with one kind of draw."""
+    values = ensemble.values(condition.measure, draw)
+    runs = verdicts.outcomes(replace(claim, conditions=(condition,)), ensemble, draw)
+    extremes, printed = span(values, condition), condition.printed
     if runs is None:
-        return f"{spans} (other settings than the paper's)"
+        return f"{extremes} (other settings than the paper's)"
     if claim.undeterminable:
-        return spans
+        return extremes
     if printed is None:
-        return f"holds in {share(runs)} ({spans})"
-    values = ensemble.values(claim.conditions[0].measure, draw)
+        return f"{extremes}, which is {condition.rule} in {share(runs)} runs"
     known = values[~np.isnan(values)]
     median = number(float(np.median(known)) if known.size else math.nan)
     sides = {"below": known < printed, "equal": known == printed, "above": known > printed}
     places = ", ".join(f"{np.sum(side)} {name}" for name, side in sides.items())
     absent = f", {len(values) - len(known)} with none" if len(known) < len(values) else ""
-    return f"{spans}, median ${median}$; {places}{absent}"
-
-
-def _printed(claim: Claim) -> float | None:
-    return claim.conditions[0].printed
-
-
-def _labelled(condition: Condition, evidence: Evidence) -> str:
-    value = f"${condition.shown(evidence.value(condition.measure))}$"
-    return f"{value} ({condition.label})" if condition.label else value
+    return f"{extremes}, median ${median}$; {places}{absent}"

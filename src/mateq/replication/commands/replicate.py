@@ -21,20 +21,6 @@ examples:
   mateq replicate out --config 'galerkin_vs_cg={n: 200, seed: 3}'
 """
 
-# As `python -m snakemake`, but quicker to start, and with no traceback for an early Ctrl-C.
-_SNAKEMAKE = """\
-import gc, runpy, sys
-gc.set_threshold(200_000)
-del sys.path[0]
-try:
-    runpy.run_module("snakemake", run_name="__main__", alter_sys=True)
-except KeyboardInterrupt:
-    print("Interrupted.", file=sys.stderr)
-    sys.exit(130)
-finally:
-    gc.freeze()
-"""
-
 
 def add_parser(commands: Any) -> None:
     parser = commands.add_parser(
@@ -57,7 +43,7 @@ def run(args: argparse.Namespace) -> NoReturn:
     _check_configfiles(options)
     _prepare(directory, root)
     # The last option here takes exactly one value, so that it cannot swallow a target.
-    command = [sys.executable, "-c", _SNAKEMAKE]
+    command = [sys.executable, "-P", "-m", "snakemake"]
     command += ["--workflow-profile", str(root / "profiles/default")]
     command += ["--directory", str(directory.resolve()), "--snakefile", str(root / "Snakefile")]
     # Snakemake takes this process over, and with it the signals and the exit status.

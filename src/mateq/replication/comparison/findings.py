@@ -37,22 +37,36 @@ class Finding:
 
 
 def compare(directory: Path, reference: Path, names: Iterable[str] = ()) -> list[Finding]:
-    """One finding for every table of the named experiments, or of all."""
+    """One finding for every table of the named experiments.
+
+    Without names, these are all that the default target runs, and the others that `directory` has.
+    """
+    names = names or [
+        n for n, e in catalog.COMPARED.items() if not e.on_request or _has(directory, e)
+    ]
     return [
         Finding(name, *finding)
-        for name in names or catalog.COMPARED
+        for name in names
         for finding in _experiment(directory, reference, catalog.COMPARED[name])
     ]
 
 
+def _has(folder: Path, experiment: Experiment) -> bool:
+    return any((folder / file).exists() for file in experiment.files)
+
+
 def _experiment(ours: Path, theirs: Path, of: Experiment) -> Iterator[tuple[str, Status, str]]:
-    absent = [d for d in (ours, theirs) if not any((d / file).exists() for file in of.files)]
+    absent = [folder for folder in (ours, theirs) if not _has(folder, of)]
     for file, tolerances in of.tables.items():
         try:
             if absent and not of.example:
-                yield file, Status.NOT_CHECKED, f"{absent[0]} has nothing of {of.name}"
+                yield (
+                    file,
+                    Status.NOT_CHECKED,
+                    f"{absent[0]} holds no results of the rule {of.name}",
+                )
             elif file in of.optional and (lack := _older(file, of, ours, theirs)):
-                yield file, Status.NOT_CHECKED, f"{lack} is older than this table"
+                yield file, Status.NOT_CHECKED, f"the version that made {lack} had no such table"
             elif changes := _changes(*(records.load(d, of.name) for d in (ours, theirs))):
                 _read(ours / file, tolerances)  # No setting explains a missing or broken table.
                 yield file, Status.NOT_COMPARABLE, changes

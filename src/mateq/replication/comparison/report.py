@@ -6,7 +6,7 @@ from pathlib import Path
 
 from mateq.replication import catalog
 from mateq.replication.comparison.findings import Finding, Status
-from mateq.replication.drawing.markdown import literal, table
+from mateq.replication.drawing import text
 
 
 def overall(findings: Sequence[Finding]) -> Status:
@@ -47,15 +47,5 @@ def markdown(findings: Sequence[Finding], notes: Sequence[str] = ()) -> str:
     for finding in findings:
         for column, t in catalog.COMPARED[finding.experiment].tables[finding.table].items():
             columns[t.rule, t.reason][f"`{column}`"] = None
-    outcomes = [(f"`{f.table}`", f.status, literal(f.detail)) for f in findings]
-    blocks = [
-        "# Comparison with the reference tables",
-        f"Verdict: {overall(findings)}",
-        *map(literal, notes),
-        "The references come from this project's own code, not from the paper's authors. Tables "
-        "made with other settings than theirs are not comparable, and neither pass nor fail.",
-        table(("Table", "Result", "Entry that uses most of its tolerance"), outcomes),
-        "## Tolerances",
-        table(("Columns", "Tolerance", "Why"), [(", ".join(c), *t) for t, c in columns.items()]),
-    ]
-    return "\n\n".join(blocks) + "\n"
+    context = {"findings": findings, "notes": notes, "columns": columns}
+    return text.render("comparison.md", verdict=overall(findings), **context)

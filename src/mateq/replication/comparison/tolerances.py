@@ -39,6 +39,7 @@ ITERATED = close(
     1e-4, "An iteration amplifies rounding, but to less than 1e-6 of the value.", atol=1e-11
 )
 OPTIMAL = close(3e-4, "The constrained optimum is only located to a gap of 1e-4.", atol=1e-11)
+RECOMPUTED = close(1e-3, "The gap, and the rounding of A·V for a large ‖A‖.", atol=1e-11)
 #: The columns of a table of named values.
 NAMED = {
     "name": EQUAL,

@@ -1,4 +1,4 @@
-"""Configuration files as editors save them, and one laid over another."""
+"""Configuration files as editors save them, and how they are merged."""
 
 import codecs
 from collections.abc import Mapping
@@ -31,6 +31,7 @@ def read(path: Path) -> dict[str, Any]:
 
 
 def merged(base: Any, changes: Any) -> Any:
+    """`base` with the `changes`, key by key at every depth."""
     if not (isinstance(base, Mapping) and isinstance(changes, Mapping)):
         return changes
     return {**base, **{key: merged(base.get(key), value) for key, value in changes.items()}}

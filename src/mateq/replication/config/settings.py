@@ -1,20 +1,25 @@
-"""The workflow's configuration: read as the schema types it, checked, and cut into slices."""
+"""The workflow's configuration: one JSON schema, one validation, and each job's slice of it.
+
+The schema is workflow/schemas/config.schema.yaml, with a block for each experiment's declared keys.
+Each entry of `sweeps:` and `problems:` is held to the keys that its example or equation takes.
+"""
 
 import difflib
 import math
+import os
 import unicodedata
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from jsonschema import Draft202012Validator
+from jsonschema import Draft202012Validator, ValidationError, validators
 
 from mateq.errors import InputError
 from mateq.replication.catalog import EXPERIMENTS, SWEPT
+from mateq.replication.config import keys
 from mateq.replication.config.reading import merged, read
 from mateq.replication.problems import definition
 from mateq.replication.results import Settings
-from mateq.replication.sweeps import grid
 
 #: YAML's null, also as it arrives from --config.
 _NULLS = (None, "null", "~", "")
@@ -24,11 +29,12 @@ _NAMED = ("problems", "sweeps")
 _RESERVED = "/\\{}"
 #: File systems allow 255 bytes, and a file that is being written has a longer name.
 _LONGEST_NAME = 200
-_DISTINCT = {"minItems": 1, "uniqueItems": True}
+
+Errors = Iterator[ValidationError]
 
 
 def load(files: list[Path], changes: Mapping[str, Any], schema_path: Path) -> Settings:
-    """Each file laid over the one before, and `changes` over all, validated."""
+    """Each file merged into the one before, and `changes` into all, validated."""
     config: Settings = {}
     for layer in map(read, files):
         # A file's problems and sweeps stand in place of the earlier ones, and inherit nothing.
@@ -36,44 +42,27 @@ def load(files: list[Path], changes: Mapping[str, Any], schema_path: Path) -> Se
     return validated(merged(config, changes), schema_path)
 
 
-def full_schema(path: Path) -> Settings:
-    """The schema in the file, with a block for each experiment that declares settings."""
-    schema = read(path)
-    for name, experiment in EXPERIMENTS.items():
-        if experiment.settings:
-            block = {"type": "object", "additionalProperties": False}
-            schema["properties"][name] = {**block, "properties": experiment.settings}
-    return schema
-
-
 def validated(config: Mapping[str, Any], schema_path: Path) -> Settings:
     """A copy of `config` with defaults, and numbers as numbers. The error names each wrong key."""
-    schema = full_schema(schema_path)
-    typed: Settings = _typed(config, schema)
-    for name, block in schema["properties"].items():
-        # Settings are merged, so null is the way to take a named entry out, or all of them.
-        given = {} if typed.get(name) in _NULLS else typed[name]
-        if name in _NAMED and isinstance(given, dict):
-            given = {key: entry for key, entry in given.items() if entry not in _NULLS}
-        defaults = {key: kind["default"] for key, kind in block.get("properties", {}).items()}
-        typed[name] = merged(defaults, given)
-    faults = list(_schema_faults(typed, schema))
-    faults = faults or [
-        *(
-            f"{name}.{fault}"
-            for name in EXPERIMENTS
-            for fault in _order_faults(name, typed.get(name, {}))
-        ),
-        *(f"{block}.{fault}" for block in _NAMED for fault in _name_faults(typed[block])),
-        *definition.faults(typed["problems"]),
-        *(
-            f"sweeps.{name}.{fault}"
-            for name in typed["sweeps"]
-            for fault in _sweep_faults(typed, name)
-        ),
-    ]
-    if faults:
-        raise InputError("bad configuration\n" + "\n".join(f"  {fault}" for fault in faults))
+    schema = read(schema_path)
+    blocks = schema["properties"]
+    blocks |= {name: keys.block(e.settings) for name, e in EXPERIMENTS.items() if e.settings}
+    # Settings are merged, so null is the way to take a named entry out, or all of them.
+    given: Settings = dict(config) | {name: {} for name in blocks if config.get(name) in _NULLS}
+    typed: Settings = _typed(given, schema)
+    for block in filter(lambda block: isinstance(typed[block], dict), _NAMED):
+        typed[block] = {name: entry for name, entry in typed[block].items() if entry not in _NULLS}
+        general = blocks[block]["additionalProperties"]
+        narrowed = definition.schema if block == "problems" else _sweep_schema
+        blocks[block]["properties"] = {
+            name: narrowed(name, entry, general, typed)
+            for name, entry in typed[block].items()
+            if isinstance(entry, dict)
+        }
+    typed = _typed(typed, schema)
+    errors = _Validator(schema).iter_errors(typed)
+    if faults := [f"  {'.'.join(map(str, e.absolute_path))}: {e.message}" for e in errors]:
+        raise InputError("\n".join(["bad configuration", *faults]))
     return typed
 
 
@@ -81,31 +70,53 @@ def of_tables(config: Settings, name: str) -> Settings:
     """The settings that an experiment's tables depend on."""
     experiment = EXPERIMENTS[name]
     inherited = of_tables(config, experiment.matrices) if experiment.inherits else {}
-    return inherited | _affecting(config, name, "matrices", "tables")
+    return inherited | {key: config[name][key] for key in _affecting(name, "matrices", "tables")}
 
 
 def of_matrices(config: Settings, name: str) -> Settings:
-    return _affecting(config, name, "matrices")
+    """The settings that an experiment's test matrices depend on."""
+    return {key: config[name][key] for key in _affecting(name, "matrices")}
 
 
-def _affecting(config: Settings, name: str, *products: str) -> Settings:
-    keys = EXPERIMENTS[name].settings
-    return {k: config[name][k] for k in keys if keys[k].get("affects", "matrices") in products}
+def _affecting(name: str, *products: str) -> dict[str, keys.Key]:
+    declared = EXPERIMENTS[name].settings.items()
+    return {key: kind for key, kind in declared if kind.get("affects", "matrices") in products}
+
+
+def _sweep_schema(name: str, sweep: Settings, general: Settings, config: Settings) -> Settings:
+    """The schema of a sweep, whose `vary` has lists of values for its example's keys."""
+    own: Settings = {"example": {"enum": list(SWEPT)}}
+    if (example := sweep.get("example")) in list(SWEPT) and isinstance(config[example], dict):
+        kinds = _affecting(example, "matrices", "tables")
+        lists = {key: keys.several(kind) | {"varied": True} for key, kind in kinds.items()}
+        own["vary"] = keys.block(lists) | {"fixed": config[example]}
+        own["title"] = {"default": f"{name}: {config[example]['title']}"}
+        own["plot"] = {"default": list(SWEPT[example].headline)}
+    schema: Settings = merged(general, {"properties": own})
+    return schema
 
 
 def _typed(value: Any, schema: Settings) -> Any:
-    """PyYAML reads 1e-6 as a string, and Snakemake leaves nested --config values as strings."""
+    """`value` with the defaults and the types of the schema, as far as it can take them.
+
+    PyYAML reads 1e-6 as a string, and Snakemake leaves nested --config values as strings.
+    """
     if isinstance(value, Mapping):
-        known = schema.get("properties", {})
-        others = schema.get("additionalProperties") or {}
-        return {str(key): _typed(item, known.get(key, others)) for key, item in value.items()}
-    if isinstance(value, list):
-        return [_typed(item, schema.get("items", {})) for item in value]
+        known, others = schema.get("properties", {}), schema.get("additionalProperties") or {}
+        defaults = {key: kind["default"] for key, kind in known.items() if "default" in kind}
+        items = {**defaults, **value}.items()
+        return {str(key): _typed(item, known.get(key, others)) for key, item in items}
+    if isinstance(value, list) or schema.get("varied"):
+        return [_typed(item, schema.get("items", {})) for item in _listed(value)]
     if schema.get("type") in ("integer", "number") and not isinstance(value, bool):
         return _number(value, whole=schema["type"] == "integer")
     if schema.get("type") == "boolean" and isinstance(value, str):
         return {"true": True, "false": False}.get(value.lower(), value)
     return value
+
+
+def _listed(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
 
 
 def _number(value: Any, whole: bool) -> Any:
@@ -122,54 +133,63 @@ def _number(value: Any, whole: bool) -> Any:
     return number
 
 
-def _schema_faults(config: Settings, schema: Settings) -> Iterator[str]:
-    for error in Draft202012Validator(schema).iter_errors(config):
-        path = [str(part) for part in error.absolute_path]
-        if error.validator != "additionalProperties":
-            yield f"{'.'.join(path)}: {error.message}"
+# The keywords that we add to JSON schema. Each takes the validator, the keyword's value, the
+# instance and the schema that holds the keyword.
+
+
+def _closed(_: Any, what: str, block: Any, schema: Settings) -> Errors:
+    """A block has only its listed keys, and each is `above` the one that it names."""
+    if not isinstance(block, dict):
+        return
+    known = schema["properties"]
+    for key in sorted(block.keys() - known):
+        # An example's target is not the name of its block.
+        close = [name for name, e in EXPERIMENTS.items() if key == e.target and name in known]
+        close = close or difflib.get_close_matches(key, known, n=1)
+        listed = f"{what and f' for {what}'}; the keys are {', '.join(known)}"
+        hint = f"; did you mean {close[0]}?" if close else listed
+        yield ValidationError(f"unknown key{hint}", path=[key])
+    for key in schema.get("needs", ()):
+        if key not in block:
+            message = f"missing; {what} needs {', '.join(schema['needs'])}, or model, or gallery"
+            yield ValidationError(message, path=[key])
+    values = schema.get("fixed", {}) | block
+    for key, kind in known.items():
+        if not (low := kind.get("items", kind).get("above")):
             continue
-        known = list(error.schema["properties"])
-        for key in sorted(map(str, error.instance.keys() - known)):
-            # An example's target is not the name of its block.
-            close = [name for name, e in EXPERIMENTS.items() if key == e.target and name in known]
-            close = close or difflib.get_close_matches(key, known, n=1)
-            hint = f"did you mean {close[0]}?" if close else f"the keys are {', '.join(known)}"
-            yield f"{'.'.join([*path, key])}: unknown key; {hint}"
+        highs, lows = ([x for x in _listed(values[k]) if isinstance(x, float)] for k in (key, low))
+        if highs and lows and min(highs) <= max(lows):
+            yield ValidationError(f"must be above {low}, which is {max(lows)}", path=[key])
 
 
-def _order_faults(name: str, block: Settings) -> Iterator[str]:
-    for key, kind in EXPERIMENTS[name].settings.items():
-        if (low := kind.get("above")) and block[key] <= block[low]:
-            yield f"{key}: must be above {low}, which is {block[low]}"
-
-
-def _name_faults(names: Iterable[str]) -> Iterator[str]:
+def _file_names(_: Any, __: bool, names: Any, schema: Settings) -> Errors:
+    """The keys of a block can serve as file names."""
     seen: dict[str, str] = {}
-    for name in names:
+    for name in names if isinstance(names, dict) else ():
         plain = name.isprintable() and not set(name) & set(_RESERVED) and not name.startswith(".")
         if not (plain and name == name.strip() and 0 < len(name.encode()) <= _LONGEST_NAME):
-            yield (
-                f"{name}: a name becomes a file name, so it cannot hold / \\ {{ }}, start with a "
-                f"dot, start or end with a space, or exceed {_LONGEST_NAME} bytes; `title` can"
+            yield ValidationError(
+                "a name becomes a file name, so it cannot hold / \\ { }, start with a dot, start "
+                f"or end with a space, or exceed {_LONGEST_NAME} bytes; `title` can",
+                path=[name],
             )
         twin = seen.setdefault(unicodedata.normalize("NFC", name).casefold(), name)
         if twin != name:
-            yield f"{name}: some file systems cannot tell this name from {twin}"
+            message = f"some file systems cannot tell this name from {twin}"
+            yield ValidationError(message, path=[name])
 
 
-def _sweep_faults(config: Settings, name: str) -> list[str]:
-    """Gives the varied values the types of their keys, and checks every run of the grid."""
-    sweep = config["sweeps"][name]
-    if (example := sweep["example"]) not in SWEPT:
-        return [f"example: {example} is not one of {', '.join(SWEPT)}"]
-    lists = {
-        key: {"type": "array", "items": EXPERIMENTS[example].settings[key], **_DISTINCT}
-        for key in of_tables(config, example)
-    }
-    schema = {"properties": lists, "additionalProperties": False}
-    vary = {key: v if isinstance(v, list) else [v] for key, v in sweep["vary"].items()}
-    sweep["vary"] = _typed(vary, schema)
-    faults = [*_schema_faults(sweep["vary"], schema)]
-    for varied in [] if faults else grid.combinations(sweep["vary"]):
-        faults += _order_faults(example, config[example] | varied)
-    return [f"vary.{fault}" for fault in dict.fromkeys(faults)]
+def _exists(_: Any, __: bool, spec: Any, schema: Settings) -> Errors:
+    """A FILE or FILE:NAME names a file that Snakemake can take as an input."""
+    for path in definition.own_files({"A": spec}) if spec and isinstance(spec, str) else ():
+        if set(str(path)) & set("{}"):
+            advice = "rename it or link to it"
+            yield ValidationError(f"Snakemake takes the braces in {path} for a wildcard; {advice}")
+        elif not os.path.isfile(path):
+            start = "" if path.is_absolute() else f" in the working directory, {Path.cwd()}"
+            yield ValidationError(f"there is no file {path}{start}")
+
+
+_Validator = validators.extend(
+    Draft202012Validator, {"closed": _closed, "fileNames": _file_names, "exists": _exists}
+)

@@ -1,4 +1,38 @@
-"""What the figures and pages share, in Matplotlib, TeX and Markdown."""
+"""The one style of all figures, and the helpers for Matplotlib, TeX and templates.
 
-# The same colours as in paper/plotstyle.tex, distinct under common colour blindness.
-RED, BLUE, GREEN, GREY = "#d55e00", "#0072b2", "#009e73", "#666666"
+paper/plotstyle.tex has the same colours for pgfplots.
+"""
+
+from typing import NamedTuple
+
+# These stay distinct under common colour blindness.
+RED, BLUE, GREEN, PURPLE, ORANGE = "#d55e00", "#0072b2", "#009e73", "#882255", "#e69f00"
+BLACK, GREY = "#000000", "#666666"
+
+
+class Style(NamedTuple):
+    """The look of a curve. One without a marker is dashed, as a bound is."""
+
+    label: str
+    colour: str
+    #: Matplotlib's symbol.
+    marker: str | None = None
+
+
+METHODS = {
+    "galerkin": Style("Galerkin", RED, "s"),
+    "cg": Style("CG on the Kronecker form", BLUE, "o"),
+    "minres": Style("Minimal residual", BLUE, "o"),
+    "minres-psd": Style("Minimal residual (psd)", BLACK, "+"),
+    "minres-nsd": Style("Minimal residual (nsd)", BLACK, "x"),
+    "pseudo-minres": Style("Pseudo-minimal residual", GREEN, "^"),
+}
+#: Where a figure compares spaces, the colour stands for the space and the marker for the method.
+SPACES = {
+    "polynomial": RED,
+    "extended": GREEN,
+    "multirb": GREEN,
+    "rational": PURPLE,
+    "residual": PURPLE,
+    "inexact": ORANGE,
+}

@@ -21,7 +21,7 @@ _ESCAPES = str.maketrans(
     }
 )
 
-_HOW_TO_INSTALL = "install TeX Live (Debian: apt install texlive-latex-base texlive-pictures)"
+HOW_TO_INSTALL = "install TeX Live (Debian: apt install texlive-latex-base texlive-pictures)"
 
 
 def escape(text: str) -> str:
@@ -45,7 +45,7 @@ def compile_document(output: Path, source: Path, others: Iterable[Path]) -> None
 def _compile(output: Path, job: str, files: Mapping[str, bytes], label: str, passes: int) -> None:
     """TeX sees copies in a scratch folder, so no path with a space or an accent reaches it."""
     if shutil.which("pdflatex") is None:
-        raise JobFailed(f"pdflatex is not on the PATH: {_HOW_TO_INSTALL}")
+        raise JobFailed(f"pdflatex is not on the PATH: {HOW_TO_INSTALL}")
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
         for file, content in files.items():
@@ -62,10 +62,11 @@ def _compile(output: Path, job: str, files: Mapping[str, bytes], label: str, pas
                 errors="replace",
             )
             if process.returncode:
-                ending = "\n".join(process.stdout.splitlines()[-20:])
-                raise JobFailed(
-                    f"pdflatex failed on {label}:\n{ending}\n"
-                    f"If a package is missing, {_HOW_TO_INSTALL}."
+                lines = process.stdout.splitlines()[-20:]
+                cause = next(
+                    (line[2:] for line in lines if line.startswith("! ")), "see its output"
                 )
+                advice = f"If a package is missing, {HOW_TO_INSTALL}."
+                raise JobFailed("\n".join([f"pdflatex failed on {label}: {cause}", *lines, advice]))
         with replacing(output) as stream:
             stream.write((scratch / f"{job}.pdf").read_bytes())

@@ -1,18 +1,15 @@
 """The histograms in Matplotlib."""
 
-from matplotlib.ticker import MaxNLocator
-
 from mateq.replication import catalog
 from mateq.replication.drawing import BLUE, RED
-from mateq.replication.drawing.plots import Figure, Tables
-from mateq.replication.ensemble.histograms import PANELS
+from mateq.replication.drawing.plots import Figure, Tables, grid, integer_ticks
+from mateq.replication.ensemble.summary import PANELS
 
 
 def draw(figure: Figure, tables: Tables) -> None:
-    rows = -(-len(PANELS) // 3)
-    figure.set_size_inches(12, 3.2 * rows)
+    panels = grid(figure, len(PANELS), columns=3)
     for panel, table in tables["spread.dat"].groupby("panel"):
-        axes, (example, histogram) = figure.add_subplot(rows, 3, int(panel)), PANELS[int(panel) - 1]
+        axes, (example, histogram) = panels[int(panel) - 1], PANELS[int(panel) - 1]
         label = f"Example {catalog.EXPERIMENTS[example].example}: {histogram.label}"
         value, normal, absent = table["value"], table["normal"], table["absent"].max()
         axes.bar(value, normal, color=BLUE, label="normal")
@@ -22,6 +19,6 @@ def draw(figure: Figure, tables: Tables) -> None:
             axes.axvline(printed, color="black", linestyle="--", label=marked)
         axes.set(xlabel=label + (f" (none in {absent:.0f} runs)" if absent else ""), ylabel="Runs")
         axes.set_ylim(0, 1.5 * max((normal + table["uniform"]).max(), 1))
-        for axis in (axes.xaxis, axes.yaxis):
-            axis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+        integer_ticks(axes.xaxis)
+        integer_ticks(axes.yaxis)
         axes.legend(loc="best")

@@ -1,15 +1,18 @@
-"""An ensemble as a folder: one table per example with a row per run, and a record."""
+"""The ensemble: its runs, its folder with a table per example, and its histograms."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from mateq._linalg import Array
 from mateq.errors import InputError
 from mateq.replication import catalog
+from mateq.replication.claims import register
+from mateq.replication.config import settings
 from mateq.replication.results import records, tables
 from mateq.replication.sweeps import runs
 
@@ -33,7 +36,7 @@ class Ensemble:
         example, name = measure.split(".")
         table = self.tables[example]
         rows = table if draw is None else table[table["draw"] == draw]
-        return rows.reindex(columns=[name])[name].to_numpy(float)
+        return rows[name].to_numpy(float) if name in rows else np.full(len(rows), np.nan)
 
 
 def gather(jobs: Sequence[dict[str, Any]]) -> Ensemble:
@@ -58,3 +61,37 @@ def load(directory: Path) -> Ensemble:
             raise InputError(f"{directory / name}.dat has no column {min(missing)}")
     order = [name for name in catalog.SAMPLED if name in found]
     return Ensemble({name: found[name] for name in order}, record)
+
+
+def points_of_job(number: int, config: dict[str, Any]) -> list[runs.Point]:
+    """Each random example for this seed, or for its own block of seeds if it has `repeats`."""
+    points = []
+    for name, experiment in catalog.SAMPLED.items():
+        repeats = config["ensemble"].get(experiment.repeats, 1)
+        seeds = range(number * repeats, (number + 1) * repeats)
+        vary = {"seed": seeds, "draw": sorted(config["ensemble"]["draws"])}
+        points += runs.points(name, settings.of_tables(config, name), vary)
+    return points
+
+
+DRAWS = ["normal", "uniform"]
+#: From 1 on: the example, and what is counted.
+PANELS = [(name, h) for name in catalog.SAMPLED for h in register.declared(name, "HISTOGRAMS")]
+
+
+def histograms(ensemble: Ensemble) -> pd.DataFrame:
+    """The number of runs per panel, value and draw. `paper` is 1 in the row of the printed value.
+
+    The printed value is not marked if the ensemble has other settings than the paper. A run
+    with no value is counted in `absent`, in each row of its panel.
+    """
+    parts = {}
+    for panel, (example, histogram) in enumerate(PANELS, start=1):
+        printed = register.printed_value(f"{example}.{histogram.predicted or histogram.measure}")
+        comparable = not register.departures(example, ensemble.record["settings"][example])
+        values = pd.Series(ensemble.values(f"{example}.{histogram.measure}"))
+        counts = pd.crosstab(values, ensemble.tables[example]["draw"])
+        counts = counts.reindex(counts.index.union([printed]), columns=DRAWS, fill_value=0)
+        marked = comparable & (counts.index == printed)
+        parts[panel] = counts.assign(paper=marked, absent=values.isna().sum())
+    return pd.concat(parts, names=["panel", "value"]).reset_index().astype(int)

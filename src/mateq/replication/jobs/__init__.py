@@ -1,5 +1,5 @@
-"""What the workflow needs around its jobs."""
+"""The workflow's jobs, and what a run needs before and after them."""
 
 
 class JobFailed(RuntimeError):
-    """A job cannot give its result, for a reason that the message explains in full."""
+    """A job cannot give its result. The first line of the message says why."""

@@ -1,24 +1,21 @@
 """The few lines with which a run ends. Paths start at the working directory."""
 
 import json
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 from mateq._runtime.atomic import write_text
-from mateq.replication.jobs import fingerprint
-from mateq.replication.problems import layout, wording
+from mateq.replication.drawing.tex import HOW_TO_INSTALL
+from mateq.replication.jobs import digest
+from mateq.replication.problems import chart, layout
 
 CLAIMS, REPORT, COMPARISON = "results/claims.md", "results/report.pdf", "results/comparison.md"
-_NO_TEX = (
-    "No pdflatex, so no pgfplots figures and no report. To get them, install TeX Live "
-    "(Debian: apt install texlive-latex-base texlive-pictures)."
-)
+_NO_TEX = f"No pdflatex, so no pgfplots figures and no report. To get them, {HOW_TO_INSTALL}."
 #: The digests of the tables that each figure was last seen to be newer than.
 _DRAWN = Path(".snakemake/mateq-drawn.json")
-#: A line names at most this many files, and a run at most this many failed jobs.
+#: A line names at most this many files.
 _MOST = 6
 
 
@@ -40,8 +37,8 @@ def lines(
     current = [path for path in shown if _date(path) and path not in stale]
     if "results/checks/verdict.json" in verdicts:
         found.append(f"Every table's worst entry is in {COMPARISON}.")
-        if CLAIMS in current:
-            found += _text("logs/claims.log").splitlines()[:1]
+    if CLAIMS in current and ("results/checks/verdict.json" in verdicts or new([CLAIMS])):
+        found += _text("logs/claims.log").splitlines()[-2:]
     if tables := new(sorted(Path("results").glob("*.dat"))):
         found.append(f"Tables: {_some(tables, 'results/')}")
     if figures := [path for path in current if path.startswith("figures/")]:
@@ -62,41 +59,16 @@ def lines(
     return found + [line for name in problems for line in _problem(name, started)]
 
 
-def failures(logs: str | list[str]) -> list[str]:
-    """Each failed job with its cause and its log, as far as Snakemake's own log tells."""
-    logs = [logs] if isinstance(logs, str) else logs
-    text = "".join(map(_text, logs))
-    if "on user request" in text:
-        return ["Interrupted. The same command takes up the work where it stopped."]
-    jobs = re.findall(r"Error in rule (\w+):\n(?:.+\n)*? +log: (.+?\.log)(?:,| \(check)", text)
-    found = [
-        f"Failed: {rule}: {_cause(_text(log))} (log: {log})"
-        for rule, log in list(dict.fromkeys(jobs))[:_MOST]
-    ]
-    if len(set(jobs)) > _MOST or not jobs:
-        found.append(f"The run failed. The whole account is in {', '.join(logs)}.")
-    return found
-
-
-def _cause(log: str) -> str:
-    if foreseen := re.findall(r"^(?:Error: |(?=Comparison with))(.*)", log, re.MULTILINE):
-        tex = re.findall(r"^! (.*)", log, re.MULTILINE)
-        return " ".join([foreseen[-1], *tex[:1]])
-    if "Traceback" in log:
-        return log.strip().splitlines()[-1]
-    return "it ended without a message, as when it is killed or runs out of memory"
-
-
 def _stale(shown: Mapping[str, list[str]], started: float) -> list[str]:
     """Snakemake does not redraw for a table that came out the same, so that is said only once."""
     drawn, stale = _load(_DRAWN), []
     for path, tables in shown.items():
         if not _date(path):
             continue
-        newest, digest = max(map(_date, tables)), fingerprint.of_files(map(Path, tables))
+        newest, content = max(map(_date, tables)), digest.of_files(map(Path, tables))
         if newest <= _date(path):
-            drawn[path] = digest
-        elif newest >= started or drawn.get(path) != digest:
+            drawn[path] = content
+        elif newest >= started or drawn.get(path) != content:
             stale.append(path)
     write_text(_DRAWN, json.dumps(drawn))
     return stale
@@ -109,13 +81,16 @@ def _problem(name: str, started: float) -> Iterator[str]:
     reasons = defaultdict(list)
     for run in runs:
         if not run["converged"]:
-            reasons[run["reason"]].append(wording.label(run))
+            reasons[run["reason"]].append(chart.label(run))
     if reasons:
         count = sum(map(len, reasons.values()))
         yield f"Problem {name}: {count} of {len(runs)} runs did not converge ({page})."
         yield from (f"  {'; '.join(labels)}: {reason}" for reason, labels in reasons.items())
     elif _date(record) >= started:
         yield f"Problem {name}: every run converged ({page})."
+    exact = [chart.label(run) for run in runs if run["converged"] and run.get("exhausted")]
+    if exact and _date(record) >= started:
+        yield f"  {'; '.join(exact)}: converged only as the space was exhausted"
 
 
 def _some(paths: list[str], folder: str = "") -> str:

@@ -6,36 +6,16 @@ from typing import Any
 import numpy as np
 
 from mateq._linalg import EPS, Array
-from mateq.replication.drawing import BLUE, RED
-from mateq.replication.problems import layout, wording
+from mateq.replication.drawing import BLUE, METHODS, RED, SPACES, Style, tex, text
+from mateq.replication.problems import layout
 
-# A colour for each space, from the palette of the paper's figures, and a marker for each method.
-_COLOURS = {
-    "polynomial": RED,
-    "extended": "#009e73",
-    "multirb": "#009e73",
-    "rational": "#882255",
-    "residual": "#882255",
-    "inexact": "#e69f00",
-    None: BLUE,
-}
-_MARKERS = {
-    "galerkin": "s",
-    "minres": "+",
-    "minres-psd": "^",
-    "minres-nsd": "x",
-    "pseudo-minres": "D",
-    "cg": "o",
-}
 _MOST_MARKERS = 50
-
-
-@dataclass(frozen=True)
-class Style:
-    label: str
-    colour: str
-    #: Matplotlib's symbol. A bound has none, and is dashed.
-    marker: str | None = None
+#: What may be left out of a problem's results, in words.
+_PARTS = {
+    "definiteness": "definiteness",
+    "errors": "energy error",
+    layout.GALERKIN_BOUND: "Galerkin bound",
+}
 
 
 @dataclass(frozen=True)
@@ -69,15 +49,31 @@ class Chart:
     def legend(self) -> list[Style]:
         return list(dict.fromkeys(style for panel in self.panels for style in panel.curves))
 
+    def pgfplots(self) -> str:
+        """The source of the picture. It holds its data, and needs paper/plotstyle.tex."""
+        return text.render("problem.tex", chart=self, escape=tex.escape)
+
+
+def label(run: dict[str, Any]) -> str:
+    """The method and the space of a run, in words."""
+    space = "residual-driven" if run["space"] == "residual" else run["space"]
+    return METHODS[run["method"]].label + (f", {space}" if space else "")
+
+
+def omissions(facts: dict[str, Any]) -> list[str]:
+    """A sentence on each panel or bound that is left out."""
+    reasons = facts["left_out"]
+    return [f"No {part}: {reasons[key]}." for key, part in _PARTS.items() if key in reasons]
+
 
 def of(files: dict[str, Any]) -> Chart:
     """From the problem's tables and record, by file name."""
     facts = files[layout.RECORD]["facts"]
     styles = {
         name: Style(
-            wording.label(run) + ("" if run["converged"] else " (not converged)"),
-            _COLOURS[run["space"]],
-            _MARKERS[run["method"]],
+            label(run) + ("" if run["converged"] else " (not converged)"),
+            SPACES.get(run["space"], BLUE),
+            METHODS[run["method"]].marker,
         )
         for name, run in facts["runs"].items()
     }
@@ -85,17 +81,17 @@ def of(files: dict[str, Any]) -> Chart:
     styles[layout.CG_BOUND] = Style("CG bound", BLUE)
     styles[layout.GALERKIN_BOUND] = Style("Galerkin bound, polynomial", RED)
 
-    def panel(label: str, file: str, shown: dict[str, Style]) -> Panel:
+    def panel(words: str, file: str, shown: dict[str, Style]) -> Panel:
         table = files[file]
         curves = {style: table[name].to_numpy() for name, style in shown.items() if name in table}
         # A logarithmic axis has no zero, so whatever is below ε is drawn at ε.
-        return Panel(label, {s: np.maximum(y[np.isfinite(y)], EPS) for s, y in curves.items()})
+        return Panel(words, {s: np.maximum(y[np.isfinite(y)], EPS) for s, y in curves.items()})
 
     panels = [panel("Relative residual", layout.RESIDUALS, projections)]
     if sign := facts["solution_sign"]:
         wrong = r"-\lambda_{\min}" if sign > 0 else r"\lambda_{\max}"
-        label = rf"Wrong sign: ${wrong}(Y_k)\,/\,\|Y_k\|_2$, or $\varepsilon$"
-        panels.append(panel(label, layout.DEFINITENESS, projections))
+        words = rf"Wrong sign: ${wrong}(Y_k)\,/\,\|Y_k\|_2$, or $\varepsilon$"
+        panels.append(panel(words, layout.DEFINITENESS, projections))
     if facts["operator_sign"]:
         panels.append(panel(r"Relative error ($\mathcal{S}$-norm)", layout.ERRORS, styles))
-    return Chart(panels, wording.omissions(facts))
+    return Chart(panels, omissions(facts))

@@ -97,7 +97,7 @@ def of(eq: Equation) -> Energy:
     if isinstance(eq, Stein):  # Its terms are those of a Lyapunov equation with the same S and X.
         N, M = eq.terms.left
         eq = Lyapunov.of_checked(N, eq.B, M)
-    if not kronecker._is_symmetric(eq):
+    if not kronecker.is_self_adjoint(eq):
         raise Unavailable("the operator is not symmetric")
     n, p = eq.shape
     two_terms = not isinstance(eq, Multiterm)

@@ -31,6 +31,8 @@ class Run:
     true_residual: float = 1.0
     #: Why the run ended, if it did not converge.
     failure: str | None = None
+    #: Whether the space can grow no further, as it is invariant or fills the whole space.
+    exhausted: bool = False
 
     @property
     def is_symmetric(self) -> bool:
@@ -41,9 +43,10 @@ def projection(
     eq: Equation, method: str, space: str, energy: Energy | None, problem: Problem
 ) -> Run:
     run, last = Run(method, space), None
-    reason = "the space can grow no further"
+    reason = _ROUNDING
     try:
-        for last in mateq.iterate(eq, method, space):
+        iterates = mateq.iterate(eq, method, space)
+        for last in iterates:
             if last.step == 0:
                 break
             run.residuals.append(last.residual)
@@ -58,11 +61,15 @@ def projection(
                 true = eq.residual(last.left, last.core, last.right)
                 # Further steps would lower only the projected residual.
                 if true <= problem["tol"] or true > 10 * last.residual:
-                    reason = _ROUNDING
+                    run.exhausted = next(iterates, None) is None
                     break
             if limit := _limit_reached(problem, last.step, run.dims[-1]):
                 reason = limit
                 break
+        else:
+            run.exhausted = True
+        if run.exhausted:
+            reason = "the space is exhausted, and can grow no further"
     except MemoryError as error:
         reason = f"out of memory: {error}"
     except mateq.InputError as error:  # such as a space that does not suit these matrices

@@ -1,31 +1,42 @@
 """Every method on every space for one equation, gathered into tables."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from pandas import DataFrame
 
 from mateq._linalg import EPS, Array
+from mateq._runtime.atomic import write_text
 from mateq.equations import Equation
+from mateq.replication.drawing import text
 from mateq.replication.jobs import JobFailed
-from mateq.replication.problems import energy, layout, runs
-from mateq.replication.problems.definition import Problem, sized
-from mateq.replication.results import Outcome
+from mateq.replication.problems import chart, energy, layout, runs
+from mateq.replication.problems.definition import Problem, with_size_defaults
+from mateq.replication.results import Outcome, records
 
 Columns = dict[str, Sequence[float] | Array]
 Runs = dict[str, runs.Run]
 
 
+def save(folder: Path, eq: Equation, problem: Problem) -> None:
+    """Run the problem, and write its tables, its record and a page on how each run ended."""
+    problem = with_size_defaults(problem, eq)
+    outcome = run(eq, problem)
+    records.save(folder / layout.RECORD, problem, outcome)
+    page = text.render("problem.md", problem=problem, chart=chart, facts=outcome.facts)
+    write_text(folder / layout.PAGE, page)
+
+
 def run(eq: Equation, problem: Problem) -> Outcome:
-    problem = sized(problem, eq)
     left_out: dict[str, str] = {}
     try:
         exact = energy.of(eq)
     except energy.Unavailable as reason:
         exact, left_out["errors"] = None, str(reason)
     projections = {
-        layout.run_name(method, space): runs.projection(eq, method, space, exact, problem)
+        f"{method}_{space}": runs.projection(eq, method, space, exact, problem)
         for space in problem["spaces"]
         for method in problem["methods"]
     }
@@ -78,7 +89,7 @@ def _errors(everything: Runs, exact: energy.Energy, left_out: dict[str, str]) ->
         return np.arange(1, len(columns[name]) + 1)
 
     columns[layout.CG_BOUND] = exact.cg_bound(steps(layout.CG))
-    galerkin = layout.run_name("galerkin", "polynomial")
+    galerkin = "galerkin_polynomial"
     if galerkin not in columns:
         left_out[layout.GALERKIN_BOUND] = "it is for Galerkin on the polynomial space"
     elif (bound := exact.galerkin_bound(steps(galerkin))) is None:
@@ -128,6 +139,7 @@ def _facts(run: runs.Run, sign: int | None) -> dict[str, Any]:
         "space": run.space,
         "converged": run.failure is None,
         "reason": run.failure,
+        "exhausted": run.exhausted,
         "steps": len(run.residuals),
         "dim": run.dims[-1] if run.dims else None,
         "true_residual": run.true_residual,

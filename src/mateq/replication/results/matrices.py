@@ -12,7 +12,7 @@ from mateq.replication.results import Matrices
 _PARTS = ("data", "indices", "indptr", "shape")
 
 
-def save(path: str | Path, matrices: Matrices) -> None:
+def save(path: Path, matrices: Matrices) -> None:
     arrays = {}
     for name, M in matrices.items():
         if sparse.issparse(M):
@@ -24,7 +24,7 @@ def save(path: str | Path, matrices: Matrices) -> None:
         np.savez(stream, **arrays)
 
 
-def load(path: str | Path) -> Matrices:
+def load(path: Path) -> Matrices:
     with np.load(path) as arrays:
         matrices = {name: arrays[name] for name in arrays if "." not in name}
         for name in (key.removesuffix(".data") for key in arrays if key.endswith(".data")):

@@ -1,26 +1,34 @@
 """An experiment's tables in a folder, with the record of their settings, facts and origin."""
 
 import json
+import platform
+import subprocess
 from collections.abc import Iterable
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from threadpoolctl import threadpool_info
 
 from mateq._runtime.atomic import write_text
 from mateq.errors import InputError
-from mateq.replication.results import Outcome, Settings, provenance, tables
+from mateq.replication.results import Outcome, Settings, tables
 
 
-def save(directory: Path, name: str, settings: Settings, outcome: Outcome) -> None:
+def save(record: Path, settings: Settings, outcome: Outcome) -> None:
+    """Write the record, and beside it the tables and arrays."""
+    from mateq.replication.results import matrices  # It loads SciPy, which a figure does not need.
+
     for file, table in outcome.tables.items():
-        tables.write(directory / file, table)
-    record = {"settings": settings, "facts": outcome.facts, "tables": list(outcome.tables)}
-    record |= provenance.current()
-    write_json(directory / f"{name}.json", record)
+        tables.write(record.parent / file, table)
+    for file, arrays in outcome.arrays.items():
+        matrices.save(record.parent / file, arrays)
+    content = {"settings": settings, "facts": outcome.facts, "tables": list(outcome.tables)}
+    write_json(record, content | provenance())
 
 
-def write_json(path: str | Path, content: Any) -> None:
+def write_json(path: Path, content: Any) -> None:
     write_text(path, json.dumps(content, indent=2) + "\n")
 
 
@@ -46,3 +54,33 @@ def load(directory: Path, name: str) -> dict[str, Any]:
     if not isinstance(record, dict) or not isinstance(record.get("settings"), dict):
         raise InputError(f"{path} holds no settings")
     return record
+
+
+_PACKAGES = ("mateq", "numpy", "scipy", "pandas", "scikit-fem", "cvxpy", "scs", "snakemake")
+_BLAS_FIELDS = ("internal_api", "version", "architecture", "num_threads")
+
+
+def provenance() -> dict[str, Any]:
+    """The commit, the versions and the BLAS of this process."""
+    versions = {package: metadata.version(package) for package in _PACKAGES}
+    pools = [pool for pool in threadpool_info() if pool["user_api"] == "blas"]
+    pools.sort(key=lambda pool: pool["filepath"])  # They come in no fixed order.
+    return {
+        "commit": _commit(),
+        "versions": {"python": platform.python_version(), **versions},
+        "blas": [{field: pool.get(field) for field in _BLAS_FIELDS} for pool in pools],
+    }
+
+
+def _commit() -> str | None:
+    """That of the checkout, or the one pip installed from. A wheel does not know its commit."""
+    checkout = Path(__file__).resolve().parents[4]
+    if (checkout / ".git").exists() and (checkout / "Snakefile").exists():
+        command = ["git", "describe", "--always", "--dirty", "--abbrev=40", "--exclude=*"]
+        try:
+            return subprocess.check_output(command, cwd=checkout, text=True).strip()
+        except (OSError, subprocess.CalledProcessError):
+            return None
+    origin = json.loads(metadata.distribution("mateq").read_text("direct_url.json") or "{}")
+    commit: str | None = origin.get("vcs_info", {}).get("commit_id")
+    return commit

@@ -23,7 +23,7 @@ def as_text(table: pd.DataFrame) -> str:
     )
 
 
-def write(path: str | Path, table: pd.DataFrame) -> None:
+def write(path: Path, table: pd.DataFrame) -> None:
     write_text(path, as_text(table))
 
 

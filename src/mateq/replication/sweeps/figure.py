@@ -4,20 +4,22 @@ There is a curve for each combination of the other settings. Seeds are repetitio
 curves of their own: each run is a dot, and the curve joins the medians.
 """
 
+import textwrap
 from itertools import cycle
 from typing import Any
 
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
 
-from mateq.replication.drawing import BLUE, GREY, RED
-from mateq.replication.drawing.plots import Figure
+from mateq.replication import catalog
+from mateq.replication.claims import notation, register
+from mateq.replication.drawing import BLACK, BLUE, GREEN, GREY, ORANGE, PURPLE, RED, Style
+from mateq.replication.drawing.plots import Figure, curve, grid, integer_ticks
 
-_COLOURS, _MARKERS = [RED, BLUE, "#009e73", "#882255", "black", "#e69f00"], "so^vD"
+_COLOURS, _MARKERS = [RED, BLUE, GREEN, PURPLE, BLACK, ORANGE], "so^vD"
 #: Positive values that span this factor get a logarithmic axis.
 _WIDE = 50
-_COLUMNS, _MOST_TICKS = 3, 8
+_MOST_TICKS = 8
 
 
 def draw(figure: Figure, files: dict[str, Any]) -> None:
@@ -27,32 +29,29 @@ def draw(figure: Figure, files: dict[str, Any]) -> None:
     repeated = "seed" in keys and x != "seed"
     table = table.reindex(columns=[*dict.fromkeys([*table, *sweep["plot"]])])
     curves = table.groupby(others, sort=False) if others else [((), table)]
-    columns = min(len(sweep["plot"]), _COLUMNS)
-    rows = -(-len(sweep["plot"]) // columns)
-    figure.set_size_inches(max(6.4, 4.5 * columns + 2 * bool(others)), 0.6 + 3.4 * rows)
+    declared = catalog.EXPERIMENTS[sweep["example"]].settings
+    names = {key: declared[key].get("title", key) for key in keys}
     alike: dict[str, Axes] = {}
-    for index, measure in enumerate(sweep["plot"], start=1):
-        unit = measure.split("_")[-1]  # so that all counts of steps share a scale
-        axes = figure.add_subplot(
-            rows, columns, index, xlabel=x, ylabel=measure, sharey=alike.get(unit)
-        )
-        alike[unit] = axes
+    for axes, measure in zip(grid(figure, len(sweep["plot"]), 3), sweep["plot"], strict=True):
+        # All counts of steps share a scale, and so do other measures whose names end alike.
+        if (first := alike.setdefault(measure.split("_")[-1], axes)) is not axes:
+            axes.sharey(first)
+        words = notation.as_markdown(register.label(sweep["example"], measure))
+        axes.set(xlabel=names[x], ylabel=textwrap.fill(words[0].upper() + words[1:], 36))
         _place(axes, x, table[x])
         for (values, runs), colour, marker in zip(curves, cycle(_COLOURS), cycle(_MARKERS)):
-            label = ", ".join(f"{key} = {value}" for key, value in zip(others, values, strict=True))
+            label = ", ".join(f"{names[k]}: {v}" for k, v in zip(others, values, strict=True))
             median = runs[measure].groupby(runs[x]).median()
             joined = "-" if x != "seed" and _is_number(table[x]) else "none"
             axes.plot(runs[x], runs[measure], ".", color=colour, alpha=0.6, visible=repeated)
-            look: dict[str, Any] = {"color": colour, "marker": marker, "markerfacecolor": "none"}
-            axes.plot(median.index, median, linestyle=joined, label=label, **look)
+            look = curve(Style(label, colour, marker), linestyle=joined, markersize=6)
+            axes.plot(median.index, median, label=label, **look)
         if _is_wide(table[measure]):
             axes.set_yscale("log")
         elif (table[measure].dropna() % 1 == 0).all():
-            axes.yaxis.set_major_locator(
-                MaxNLocator("auto", integer=True, min_n_ticks=1, steps=[1, 2, 5, 10])
-            )
-        axes.grid(color="0.9")
+            integer_ticks(axes.yaxis)
     if others:
+        figure.set_figwidth(figure.get_figwidth() + 2)
         figure.legend(handles=axes.lines[1::2], loc="outside right center", frameon=False)
     notes = ["Dots are single seeds, and open marks their median."] * repeated
     if failed := len(sweep["failures"]):

@@ -1,36 +1,54 @@
-"""Runs of an experiment that keep only its measures, and the table that gathers them."""
+"""The runs of a sweep, one for each combination of the varied settings, and their table."""
 
 import json
 import time
-from collections.abc import Iterable, Sequence
-from importlib import import_module
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import product
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from mateq._runtime.atomic import write_text
 from mateq.errors import InputError
-from mateq.replication.experiments._measuring import measured
+from mateq.replication import catalog
+from mateq.replication.claims.measures import measured
 from mateq.replication.jobs import JobFailed
-from mateq.replication.results import Settings, provenance
-from mateq.replication.sweeps.grid import Point
+from mateq.replication.results import Settings, records
+
+#: The `example`, the settings that its runs have `shared`, and those that are `varied` in this one.
+Point = dict[str, Any]
+
+
+def combinations(vary: Mapping[str, Iterable[Any]]) -> list[Settings]:
+    return [dict(zip(vary, values, strict=True)) for values in product(*vary.values())]
+
+
+def points(example: str, settings: Settings, vary: Mapping[str, Iterable[Any]]) -> list[Point]:
+    shared = {key: value for key, value in settings.items() if key not in vary}
+    return [{"example": example, "shared": shared, "varied": v} for v in combinations(vary)]
+
+
+def label(varied: Settings) -> str:
+    """A run's file name. It does not depend on the rest of the grid, so a grid can grow."""
+    return ",".join(f"{key}={value}" for key, value in varied.items())
 
 
 def perform(points: Iterable[Point]) -> dict[str, Any]:
     """The work of one job."""
     runs = [{**point, **_run(**point)} for point in points]
-    return {"runs": runs, "provenance": provenance.current()}
+    return {"runs": runs, "provenance": records.provenance()}
 
 
 def _run(example: str, shared: Settings, varied: Settings) -> dict[str, Any]:
     """The measures of a run. One that misses its tolerance has the reason instead."""
-    folder = f"mateq.replication.experiments.{example}"
-    code, measure = import_module(f"{folder}.run"), import_module(f"{folder}.measures").measure
+    experiment = catalog.EXPERIMENTS[example]
+    run = experiment.get("run_briefly") or experiment.get("run")
     settings, start = {**shared, **varied}, time.perf_counter()
     found, failure = {}, None
     try:
-        matrices = code.generate(settings) if hasattr(code, "generate") else {}
-        outcome = getattr(code, "run_briefly", code.run)(matrices, settings)
-        found = measured(measure, outcome, settings)
+        matrices = experiment.get("generate", lambda _: {})(settings)
+        found = measured(experiment.get("measure"), run(matrices, settings), settings)
     except (JobFailed, InputError) as error:
         failure = str(error)
     seconds = time.perf_counter() - start
@@ -59,3 +77,21 @@ def account(jobs: Sequence[dict[str, Any]]) -> dict[str, Any]:
         ],
         "provenance": [json.loads(origin) for origin in sorted(origins)],
     }
+
+
+def gather(directory: Path, sweep: dict[str, Any]) -> None:
+    """Write a sweep's table and record, from the files of its runs."""
+    paths = (directory / f"runs/{label(v)}.json" for v in combinations(sweep["vary"]))
+    jobs = [json.loads(path.read_bytes()) for path in paths]
+    every = [run for job in jobs for run in job["runs"]]
+    known = dict.fromkeys(name for run in every for name in run["measures"])
+    if known and (unknown := [name for name in sweep["plot"] if name not in known]):
+        raise InputError(
+            f"sweeps.{directory.name}.plot: {unknown[0]} is not among the measures of "
+            f"{sweep['example']}, which are {', '.join(known)}"
+        )
+    # Counts become integers. Of a float, pandas writes the shortest text that gives it back.
+    rows = table(every).convert_dtypes()
+    write_text(directory / "summary.csv", rows.to_csv(index=False, lineterminator="\n"))
+    record = {**sweep, "settings": every[0]["shared"], **account(jobs)}
+    records.write_json(directory / "sweep.json", record)

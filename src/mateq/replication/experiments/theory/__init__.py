@@ -1,3 +1,5 @@
+"""The paper's identities and inequalities, tried on small random problems."""
+
 from mateq.replication.comparison.tolerances import EQUAL, ITERATED, NAMED, OPTIMAL
 from mateq.replication.config import keys
 from mateq.replication.experiments import Experiment
@@ -5,7 +7,7 @@ from mateq.replication.experiments import Experiment
 EXPERIMENT = Experiment(
     name="theory",
     summary="The paper's identities and inequalities on small random problems",
-    settings={"trials": keys.whole(25), "seed": keys.whole(0, least=0)},
+    settings={"trials": keys.whole(25), "seed": keys.SEED},
     tables={
         "theory.dat": NAMED,
         "random_subspaces.dat": NAMED,

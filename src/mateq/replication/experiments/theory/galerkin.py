@@ -63,7 +63,7 @@ def optimality(rng: Random) -> Values:
                     break
                 yield "monotone", error / previous
                 previous = error
-                yield from _rivals(rng, eq, matrix, X, sol.left, sol.core, sol.right)
+                yield from _optimality(rng, eq, matrix, X, sol.left, sol.core, sol.right)
 
 
 def random_subspaces(rng: Random) -> Values:
@@ -80,10 +80,12 @@ def random_subspaces(rng: Random) -> Values:
         error = eq.norm(X - V @ Y @ W.T)
         yield "monotone", error / previous
         previous = error
-        yield from _rivals(rng, eq, S, X, V, Y, W)
+        yield from _optimality(rng, eq, S, X, V, Y, W)
 
 
-def _rivals(rng: Random, eq: Equation, S: Array, X: Array, V: Array, Y: Array, W: Array) -> Values:
+def _optimality(
+    rng: Random, eq: Equation, S: Array, X: Array, V: Array, Y: Array, W: Array
+) -> Values:
     E = X - V @ Y @ W.T
     error, F = eq.norm(E), eq.F1 @ eq.F2.T
     for share in (1.0, 1e-1, 1e-2, 1e-3):

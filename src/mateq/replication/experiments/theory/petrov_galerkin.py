@@ -10,7 +10,7 @@ from scipy import sparse
 import mateq
 from mateq import gallery
 from mateq._linalg import Array, norm
-from mateq.replication.experiments._lyapunov import Reduced, at_step
+from mateq.replication.experiments.common import Reduced, at_step
 from mateq.replication.experiments.theory import dense
 from mateq.replication.experiments.theory.dense import Random, Values, defect, vec
 from mateq.replication.jobs import JobFailed

@@ -1,8 +1,0 @@
-from mateq.replication.drawing.plots import ENERGY_ERROR, GALERKIN, Figure, Tables, panels
-
-
-def draw(figure: Figure, tables: Tables) -> None:
-    (axes,) = panels(figure, ENERGY_ERROR)
-    table = tables["errenergynorm_newexample.dat"]
-    axes.plot(table["k"], table["error"], label="Galerkin (MultiRB)", **GALERKIN)
-    axes.legend()

@@ -1,0 +1,32 @@
+"""How a job ends, what the logger makes of that, and what the light jobs import."""
+
+import pytest
+
+from mateq import InputError
+from mateq.replication.jobs import JobFailed
+from mateq.replication.jobs import __main__ as jobs
+from snakemake_logger_plugin_mateq import _failure
+
+
+@pytest.mark.parametrize(
+    ("error", "cause"),
+    [
+        (InputError("no"), "no"),
+        (JobFailed("the cause\nand the details"), "the cause"),
+        (KeyError("x"), "KeyError('x')"),
+    ],
+)
+def test_a_failed_job_is_reported_with_its_cause(monkeypatch, capsys, tmp_path, error, cause):
+    def fail():
+        raise error
+
+    monkeypatch.setattr(jobs, "plot", fail)
+    ending = jobs._main("plot")
+    (log := tmp_path / "log").write_text(capsys.readouterr().err + ending + "\n")
+    assert ("Traceback" in log.read_text()) == isinstance(error, KeyError)
+    assert _failure("plot", [str(log)]) == f"Failed: plot: {cause} (log: {log})"
+
+
+def test_a_killed_job_is_reported_as_such(tmp_path):
+    (tmp_path / "log").write_text("step 3\n")
+    assert "killed" in _failure("plot", [str(tmp_path / "log")])

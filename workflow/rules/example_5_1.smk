@@ -1,0 +1,55 @@
+# Example 5.1: Petrov-Galerkin with and without the constraint.
+#
+#   settings      `constrained_pg` in config.yaml
+#   computation   src/mateq/replication/examples/example_5_1.py
+#   figure        src/mateq/replication/examples/example_5_1_figure.py, paper/figures/constrained_pg.tex
+#   claims        src/mateq/replication/examples/example_5_1_claims.py
+
+
+rule constrained_pg:
+    """Example 5.1: the residuals, and the nonnegative eigenvalues of Y"""
+    input:
+        matrices="data/generated/constrained_pg.npz",
+    output:
+        residuals=table("results/pg_residuals.dat"),
+        up_to_10=table("results/eig0_10.dat"),
+        up_to_20=table("results/eig11_20.dat"),
+        from_21=table("results/eig21_30.dat"),
+        iterates="results/constrained_pg_iterates.npz",
+        record="results/constrained_pg.json",
+    log:
+        "logs/constrained_pg.log",
+    benchmark:
+        "logs/benchmarks/constrained_pg.tsv"
+    priority: 4
+    resources:
+        mem_mb=2000,
+        runtime=60,
+    params:
+        job=JOB,
+        settings=settings_of("constrained_pg"),
+        code=code("replication/examples/example_5_1.py", *TABLES),
+        caption=caption_of("constrained_pg"),
+    shell:
+        "{params.job} tables mateq.replication.examples.example_5_1 {params.settings:q}"
+        " {output.record:q} {input.matrices:q} > {log:q} 2>&1"
+
+
+# It has no output, so it runs whenever it is asked for.
+rule example_5_1:
+    """Example 5.1 alone: its tables, figures and comparison"""
+    input:
+        tables=rules.constrained_pg.output,
+        figure=["figures/constrained_pg.pdf", "figures/constrained_pg.png"],
+        pgfplots="figures/pgfplots/constrained_pg.pdf" if HAS_PDFLATEX else [],
+    log:
+        messages="logs/example_5_1.log",
+        page="results/checks/example_5_1.md",
+        verdict="results/checks/example_5_1.verdict.json",
+    localrule: True
+    params:
+        job=JOB,
+        folders=compared_folders,
+    shell:
+        "{params.job} check_example {params.folders:q} {log.page:q} {log.verdict:q}"
+        " constrained_pg > {log.messages:q} 2>&1"

@@ -1,0 +1,33 @@
+# Our further studies: one rule for each module or folder in src/mateq/replication/experiments/.
+STUDIES = {name: e for name, e in catalog.EXPERIMENTS.items() if ".experiments." in e.module}
+
+for name, study in STUDIES.items():
+
+    rule:
+        name:
+            name
+        input:
+            matrices=f"data/generated/{study.matrices}.npz" if study.matrices else [],
+            arrays=[f"results/{file}" for file in study.reads],
+        output:
+            tables=[table(f"results/{file}") for file in study.tables],
+            record=f"results/{name}.json",
+        log:
+            f"logs/{name}.log",
+        benchmark:
+            f"logs/benchmarks/{name}.tsv"
+        priority: study.priority
+        resources:
+            mem_mb=2000,
+            runtime=60,
+        params:
+            job=JOB,
+            module=run_module(name),
+            settings=settings_of(name),
+            code=code(*digest.files_of(name), *TABLES),
+            caption=caption_of(name),
+        shell:
+            "{params.job} tables {params.module} {params.settings:q} {output.record:q} {input:q}"
+            " > {log:q} 2>&1"
+
+    describe(name, study.summary)
