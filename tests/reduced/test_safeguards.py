@@ -5,7 +5,7 @@ from itertools import islice
 
 import numpy as np
 import pytest
-from oracles import example_5_1, heat, least_residual
+from oracles import example_5_1, heat, least_residual, random_equation
 
 import mateq
 from benchmarks import families
@@ -43,6 +43,20 @@ def test_galerkin_without_a_mass_matrix_steps_past_singular_equations(caplog):
         assert mateq.solve(skew(12), space="polynomial").converged
     assert "is singular, so Y is zero" in caplog.text
     assert "replaces the Galerkin one" not in caplog.text
+
+
+def test_the_minimiser_replaces_a_galerkin_solution_that_never_exists():
+    E, d = np.eye(240)[::-1], np.arange(1.0, 241)  # VᵀEV = 0 on the upper half of the states
+    solution = mateq.solve(mateq.Lyapunov(-E * d, 1.0 * (d <= 120), E), space="extended")
+    assert solution.space == "extended"
+    assert solution.step < 10
+
+
+def test_a_minimiser_far_smaller_than_the_unconstrained_one_keeps_its_sign():
+    for eq in (heat(8), random_equation("lyapunov", 0, 40), random_equation("mass", 1, 40)):
+        for s in iterates(eq, "minres-nsd", "polynomial", 1, 4):
+            values = np.linalg.eigvalsh(-s.core)
+            assert values[0] >= -1e-14 * values[-1]
 
 
 def test_woodbury_takes_over_where_the_leading_block_is_a_poor_preconditioner():

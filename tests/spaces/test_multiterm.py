@@ -205,6 +205,11 @@ def test_a_short_side_is_not_projected_and_the_long_one_gets_a_power_step():
     assert mateq.solve(gallery.stochastic_diffusion(24, 6, 4), tol=1e-6).step <= 8
 
 
+def test_negligible_directions_stay_out_of_the_basis():
+    fourth = next(mateq.iterate(reaction(300), space="residual", check_every=4))
+    assert len(fourth.core) < 60
+
+
 def test_two_small_sides_are_solved_in_one_step():
     assert mateq.solve(reaction(30), space="residual").step == 1
 
