@@ -52,7 +52,7 @@ constrained_pg:
 
 # The paper's closing question: the constraint beside cheaper methods, with Example 5.1's settings.
 constraint_effect:
-  title: "Example 5.1: is the constraint worth its price?"
+  title: "Example 5.1: what the constraint gains and costs"
 
 # The same question on a chain of masses, springs and dampers, where A + Aᵀ is indefinite.
 damped_chain:

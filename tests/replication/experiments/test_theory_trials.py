@@ -145,6 +145,14 @@ def test_the_effect_of_the_constraint_is_that_on_dense_matrices():
     assert solves[0] >= 1 and solves[1] > solves[0] + 4 and solves[2] > solves[1] + 20
 
 
+def test_the_study_of_the_constraint_follows_the_example_until_its_space_is_full():
+    settings = {key: kind["default"] for key, kind in example_5_1.EXPERIMENT.settings.items()}
+    given = example_5_1.generate(settings | {"n": 6})
+    (iterates,) = example_5_1.run(given, settings).arrays.values()
+    table = constraint_effect.run(given | iterates, settings).tables["pg_solutions.dat"]
+    assert len(table) == 6 and table["error_unconstrained"].iloc[-1] < 1e-9
+
+
 def test_a_case_of_the_damping_sweep_is_that_of_dense_matrices():
     settings = {"masses": 10, "dampings": [0.05], "spaces": ["polynomial"], "tol": 1e-8}
     outcome = damping_sweep.run({}, settings | {"dimensions": [6, 20, 21]})

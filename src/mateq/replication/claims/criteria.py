@@ -62,6 +62,7 @@ def between(measure: str, low: float, high: float, label: str) -> Condition:
 
 
 def vanishes(measure: str, label: str = "relative difference of the two sides") -> Condition:
+    """The measure is zero, up to rounding."""
     return at_most(measure, ROUNDING, label)
 
 
@@ -88,6 +89,8 @@ class Scope(Enum):
 
 @dataclass(frozen=True)
 class Claim:
+    """A statement of the paper, with the conditions on our results that decide it."""
+
     key: str
     where: str
     statement: str
@@ -112,6 +115,7 @@ class Claim:
 
 
 def theorem(key: str, where: str, statement: str, *conditions: Condition) -> Claim:
+    """A statement on all problems of a class."""
     return Claim(key, where, statement, "holds", conditions)
 
 
@@ -130,11 +134,14 @@ def printed(
 
 
 def finding(key: str, where: str, statement: str, word: str, *conditions: Condition) -> Claim:
+    """A report on the authors' own draw, for which the paper has a word and no number."""
     return Claim(key, where, statement, word, conditions, Scope.DRAW)
 
 
 @dataclass(frozen=True)
 class Erratum:
+    """A statement that is false as printed, with its counterexample and its correction."""
+
     #: The key of the claim.
     claim: str
     title: str

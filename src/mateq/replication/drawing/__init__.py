@@ -22,8 +22,8 @@ class Style(NamedTuple):
 METHODS = {
     "galerkin": Style("Galerkin", RED, "s"),
     "cg": Style("CG on the Kronecker form", BLUE, "o"),
-    "minres": Style("Minimal residual", BLUE, "o"),
-    "minres-psd": Style("Minimal residual (psd)", BLACK, "+"),
+    "minres": Style("Minimal residual", BLUE, "+"),
+    "minres-psd": Style("Minimal residual (psd)", BLACK, "o"),
     "minres-nsd": Style("Minimal residual (nsd)", BLACK, "x"),
     "pseudo-minres": Style("Pseudo-minimal residual", GREEN, "^"),
 }

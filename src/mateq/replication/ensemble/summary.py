@@ -32,7 +32,7 @@ class Ensemble:
         return sorted({draw for table in self.tables.values() for draw in table["draw"]})
 
     def values(self, measure: str, draw: str | None = None) -> Array:
-        """Those of "example.name" in each run. They are NaN where the run did not converge."""
+        """The values of "example.name" in each run, with NaN where it did not converge."""
         example, name = measure.split(".")
         table = self.tables[example]
         rows = table if draw is None else table[table["draw"] == draw]

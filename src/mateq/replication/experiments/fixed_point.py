@@ -40,7 +40,7 @@ def iterated(reduced: Reduced, iterations: int) -> Array:
 
 
 def spectral_radius(reduced: Reduced) -> float:
-    """That of 𝔏⁻¹𝔑 on symmetric matrices, which the iteration never leaves.
+    """The spectral radius of 𝔏⁻¹𝔑 on symmetric matrices, which the iteration never leaves.
 
     Its eigenvalues crowd at one, which defeats Lanczos. So this forms the symmetric matrix of
     𝔏^(−½) 𝔑 𝔏^(−½), in the orthonormal basis of the eᵢeⱼᵀ + eⱼeᵢᵀ with i ≤ j.

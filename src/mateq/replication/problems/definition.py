@@ -39,7 +39,7 @@ _MORE_METHODS = {
     "lyapunov": ["minres-psd", "minres-nsd", "pseudo-minres"],
     "stein": ["minres-psd", "minres-nsd"],
 }
-#: Above this order a model is mostly too stiff for a polynomial space of a size that we can afford.
+#: Above this order a model is mostly too stiff for a polynomial space of moderate dimension.
 _POLYNOMIAL_ORDER = 1000
 
 

@@ -27,7 +27,7 @@ class Run:
     errors: list[float] = field(default_factory=list)
     #: The eigenvalues of Y, ascending. Steps at which X is not symmetric have none.
     spectra: list[Array] = field(default_factory=list)
-    #: That of the last iterate, recomputed from the equation.
+    #: The residual of the last iterate, recomputed from the equation.
     true_residual: float = 1.0
     #: Why the run ended, if it did not converge.
     failure: str | None = None
@@ -110,7 +110,7 @@ def _limit_reached(problem: Problem, step: int, dim: int) -> str | None:
 
 
 def _dimension(sol: mateq.Solution, eq: Equation) -> int:
-    """That of the larger basis. A side that is whole does not count while the other grows."""
+    """The dimension of the larger basis. A full basis does not count while the other grows."""
     growing = [k for k, n in zip(sol.core.shape, eq.shape, strict=True) if k < n]
     return int(max(growing or eq.shape))
 

@@ -73,7 +73,7 @@ def provenance() -> dict[str, Any]:
 
 
 def _commit() -> str | None:
-    """That of the checkout, or the one pip installed from. A wheel does not know its commit."""
+    """The commit of the checkout, or the one that pip installed from. A wheel has none."""
     checkout = Path(__file__).resolve().parents[4]
     if (checkout / ".git").exists() and (checkout / "Snakefile").exists():
         command = ["git", "describe", "--always", "--dirty", "--abbrev=40", "--exclude=*"]
