@@ -61,7 +61,10 @@ def optimality(rng: Random) -> Values:
                 # A perturbation by 1e-3 of the error changes it by less than 1e-6 of itself.
                 if error < 1e3 * dense.RESOLVED * eq.norm(X):
                     break
-                yield "monotone", error / previous
+                # The third step of this space starts from one vector of a block, which rounding
+                # chooses. Its Y is tested for optimality, but its error differs between machines.
+                if not (eq is multiterm and space == "polynomial" and sol.step == 3):
+                    yield "monotone", error / previous
                 previous = error
                 yield from _optimality(rng, eq, matrix, X, sol.left, sol.core, sol.right)
 
