@@ -25,7 +25,8 @@ def project(space: Space, method: Method, rule: StoppingRule, verifier: Verifier
             Y = method.draft()
             rule.observe(Y)
             if rule.should_verify():
-                residuals = truncation.offer(space, method.finish(Y), rule.target, verifier)
+                answer = method.finish(Y)
+                residuals = truncation.offer(space, answer, rule.target, verifier, rule.may_wait())
                 if verifier.is_satisfied:
                     return None
                 rule.tighten_target(residuals)

@@ -80,13 +80,7 @@ class Request:
             user_solver.scaled(settings.solvers[0], left),
             user_solver.scaled(settings.solvers[1], right),
         )
-        return replace(
-            settings,
-            tol=settings.tol * scaling.margin,
-            solvers=own,
-            scalings=scaling.units,
-            preconditioner=terms,
-        )
+        return replace(settings, solvers=own, scalings=scaling.units, preconditioner=terms)
 
 
 def _terms(pairs: Any, equation: Equation) -> Terms | None:

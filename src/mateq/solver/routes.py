@@ -29,9 +29,6 @@ logger = logging.getLogger(__name__)
 
 #: Up to these orders of X and of the Kronecker matrix, the dense solver takes about 0.1 s.
 _SMALL, _SMALL_KRONECKER = 200, 2500
-#: A projection may spend this share of the dense solver's cost before that takes over, which bounds
-#: the time that is lost on an X of high rank.
-_BUDGET = 0.5
 #: If it costs fewer seconds than this, the dense solver confirms that an operator is singular.
 _CONFIRMATION = 10.0
 #: The seconds after which a solve shows its progress on a terminal.
@@ -102,7 +99,7 @@ def _take_routes(request: Request, verifier: Verifier) -> Reason | None:
         if operator is not None:
             logger.info("the operator is singular, but a basis may find a solution that F leads to")
         has_budget = may_choose and (operator is None or equation.is_multiterm)
-        reason = _projection(request, verifier, _BUDGET * dense_cost, has_budget)
+        reason = _projection(request, verifier, dense_cost, has_budget)
         if reason is None or not _dense_may_help(reason, dense_cost, verifier):
             return reason
         logger.info("taking the dense route, as %s", _explained(reason, request, verifier.history))
@@ -111,17 +108,18 @@ def _take_routes(request: Request, verifier: Verifier) -> Reason | None:
 
 
 def _projection(
-    request: Request, verifier: Verifier, budget: float, has_budget: bool
+    request: Request, verifier: Verifier, dense_cost: float, has_budget: bool
 ) -> Reason | None:
     equation, settings = verifier.scaling.equation, request.settings_for(verifier.scaling)
-    limit = f"for up to {budget:.2g} s of estimated work" if has_budget else "to the end"
-    logger.info("projecting on the %s space, %s", request.space, limit)
+    logger.info(
+        "projecting on the %s space; the dense route would cost %.2g s", request.space, dense_cost
+    )
     space = spaces.create(request.space, equation, settings)
-    reason = _project(space, request, verifier, budget if has_budget else math.inf)
+    reason = _project(space, request, verifier, dense_cost if has_budget else math.inf)
     if reason is Reason.LOST_ACCURACY and not equation.is_multiterm and space.name != Inexact.name:
         # Far from normal, solves can spoil the Arnoldi relation. This space does without it.
         logger.info("starting again on the inexact space, as %s", reason.value)
-        return _project(Inexact(equation, settings), request, verifier, budget)
+        return _project(Inexact(equation, settings), request, verifier, dense_cost)
     return reason
 
 

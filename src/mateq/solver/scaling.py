@@ -17,9 +17,6 @@ from mateq.equations import Equation, Stein
 from mateq.scaling import DiagonalScaling, balance, from_solution, is_graded, is_pairwise_dominant
 from mateq.spaces.multiterm import has_symmetric_solution
 
-#: Unless the matrices are symmetric, balancing only estimates the scaling. A scaled equation
-#: is therefore solved this much more accurately, which covers a guess that is off by 100.
-_MARGIN = 1e-4
 #: Entries of F beyond this, or below its inverse, put the squares that solvers form out of range.
 RANGE = 1e30
 #: A row of X shows its size if that is this many times the tolerance, next to the largest row.
@@ -34,8 +31,6 @@ class Scaling:
     equation: Equation
     #: The scalings of the two sides, or None if that equation is the user's.
     units: tuple[DiagonalScaling, DiagonalScaling] | None = None
-    #: The share of `tol` that its residual should reach.
-    margin: float = 1.0
 
     @classmethod
     def of(cls, equation: Equation, balanced: bool = True) -> Scaling:
@@ -48,15 +43,13 @@ class Scaling:
     @classmethod
     def _by(cls, equation: Equation, found: Sequence[DiagonalScaling | None]) -> Scaling:
         left, right = map(_normalised, found, (equation.F1, equation.F2))
-        guessed = (left.is_significant or right.is_significant) and not is_self_adjoint(equation)
-        return cls(equation.scaled(left, right), (left, right), _MARGIN if guessed else 1.0)
+        return cls(equation.scaled(left, right), (left, right))
 
     def __str__(self) -> str:
         if self.units is None:
             return "the equation is not scaled"
         spread = max(np.abs(d.states).max() / np.abs(d.states).min() for d in self.units)
-        aim = f", and the run aims {1 / self.margin:.3g} times below tol" if self.margin < 1 else ""
-        return f"the states are scaled by factors that span {spread:.3g}{aim}"
+        return f"the states are scaled by factors that span {spread:.3g}"
 
     def revised(self, equation: Equation, X: Factors, tol: float) -> Scaling | None:
         """A better scaling of the user's equation, if X, solved to that tolerance, shows one.

@@ -30,6 +30,9 @@ _VIOLATED = 100.0
 #: The search for a null vector is repeated when the steps have grown by this factor, which keeps
 #: its cost to a fixed share of the whole.
 _DIAGNOSIS_SPACING = 1.5
+#: A residual may stagnate before it falls, so a run counts as this far along from the start. It is
+#: also the share of the dense solver's cost that is lost on an X of full rank.
+_MIN_PROGRESS = 0.15
 
 
 class Reason(Enum):
@@ -47,11 +50,14 @@ class Reason(Enum):
     )
     ILL_CONDITIONED = "the equation is too ill-conditioned for a dense solver"
     SINGULAR = "the operator is singular"
-    BUDGET = "the projection has used up its share of the dense solver's cost"
+    BUDGET = "the projection is predicted to cost more"
 
 
 class StoppingRule:
-    """Follows the residual of the scaled equation, as the reduced problem gives it."""
+    """Follows the residual of the scaled equation, as the reduced problem gives it.
+
+    `every` fixes the steps between two checks, and `budget` is the cost of the next route.
+    """
 
     def __init__(
         self, space: Space, method: Method, verifier: Verifier, every: int | None, budget: float
@@ -98,9 +104,11 @@ class StoppingRule:
         self._stagnates = bool(earlier) and min(self._estimates.values()) > min(earlier) / 2
 
     def should_verify(self) -> bool:
-        # The margin of a scaled equation is not worth waiting for once the residual stagnates.
-        enough = self._stagnates and self._estimate <= self.target / self.verifier.scaling.margin
-        return self._estimate <= self.target or self._is_at_end() or (enough and not self._failures)
+        return self._estimate <= self.target or self._is_at_end()
+
+    def may_wait(self) -> bool:
+        """Whether further steps can be trusted to mend a verification that fails."""
+        return not (self._failures or self._is_at_end())
 
     def tighten_target(self, residuals: Residuals) -> None:
         """Lower the target after a failed verification, or find that no target would do."""
@@ -130,7 +138,12 @@ class StoppingRule:
             self._next_diagnosis = _DIAGNOSIS_SPACING * space.step
             if diagnosis.is_singular(space, self._Y):
                 return Reason.SINGULAR
-        return reason or (Reason.BUDGET if space.work.total > self.budget else None)
+        return reason or (Reason.BUDGET if self._predicted_work() > self.budget else None)
+
+    def _predicted_work(self) -> float:
+        """The cost of the whole run, if each further digit costs as much as those so far."""
+        progress = math.log(max(self.least_estimate, self.target)) / math.log(min(self.target, 0.5))
+        return self.space.work.total / max(progress, _MIN_PROGRESS)
 
     def _is_at_end(self) -> bool:
         at_floor = self._stagnates and self.least_estimate < _NEAR_ROUNDING * self._rounding_level()

@@ -29,8 +29,14 @@ class Residuals:
     verified: float
 
 
-def offer(space: Space, answer: Answer, target: float, verifier: Verifier) -> Residuals:
-    """Offer truncations of Y of growing rank, until one satisfies the verifier."""
+def offer(
+    space: Space, answer: Answer, target: float, verifier: Verifier, may_wait: bool
+) -> Residuals:
+    """Offer truncations of Y of growing rank, until one satisfies the verifier.
+
+    The whole Y is by far the most expensive to verify. With `may_wait` it is not offered where the
+    residual of a truncation shows that more steps are needed.
+    """
     scale = space.equation.rhs_norm
     estimate = space.estimate(answer.Y) / scale
     verifier.history.record(space.name, space.step, estimate)
@@ -39,13 +45,17 @@ def offer(space: Space, answer: Answer, target: float, verifier: Verifier) -> Re
     if bound is not None and estimate <= (1 + _GAP_USED * GAP) * bound:
         allowed = min(allowed, (1 + _GAP_USED * GAP) * bound)
     if estimate <= allowed:
-        decomposition = _Decomposition(space, answer.Y)
-        # A truncation that just fails, as one from a sketch may, is followed by a longer one.
-        for level in (allowed, math.sqrt(allowed * estimate)):
-            if (kept := decomposition.fewest_terms(level, one_sign=bound is not None)) is not None:
-                verifier.offer(*decomposition.factors(kept), decomposition.estimate(kept), bound)
-                if verifier.is_satisfied:
-                    return Residuals(estimate, estimate, verifier.best.residual)
+        decomposition, level = _Decomposition(space, answer.Y), allowed
+        for _ in range(2):
+            if (kept := decomposition.fewest_terms(level, one_sign=bound is not None)) is None:
+                break
+            truncated = decomposition.estimate(kept)
+            verified = verifier.offer(*decomposition.factors(kept), truncated, bound)
+            # The user's residual can be larger than the scaled one, or than one from a sketch.
+            excess = max(verified / (truncated or verifier.tol), 1.0)
+            if verifier.is_satisfied or (may_wait and excess * estimate > verifier.tol):
+                return Residuals(estimate, estimate, excess * estimate)
+            level = math.sqrt(min(level, verifier.tol / excess) * estimate)
     factors = copied(space.factors_of(answer.Y))
     verified = verifier.offer(*factors, estimate, bound)
     return Residuals(estimate, space.equation.residual(*factors), verified)

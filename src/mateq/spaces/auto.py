@@ -139,9 +139,9 @@ class _ProductsFirst(ReusedPoles):
         index, taken = self.sides.index(side), len(side.poles)
         alternative, blocks = self._alternatives.seconds(index), self._predicted_products(side)
         remaining = self.remaining_cost(side, blocks, 0.0)
-        is_on_trial = self._costs[side].since_last_lu < _TRIAL * alternative
+        is_on_trial = self.remaining_cost(side, taken, 0.0) < _TRIAL * alternative
         if is_on_trial or remaining < alternative or self.successor is not None:
-            return [side.product_pole] * max(2, min(taken // 2, int(blocks)))
+            return [side.product_pole] * max(2, min(taken // 3, int(blocks)))
         is_multigrid = self._alternatives.prefers_multigrid[index]
         logger.info(
             "step %d: about %d more products on the %s would cost %.2g s, and %s costs %.2g s",

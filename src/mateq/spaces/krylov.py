@@ -61,7 +61,7 @@ class KrylovSpace(TwoTermSpace[Arnoldi]):
             return False
         plans = [(side, self.poles(side)) for side in self.sides if side.width]
         for side, poles in plans:
-            self.work.add(len(poles) * self.step_cost(side))
+            self.work.add(sum(2 if s.imag else 1 for s in poles) * self.step_cost(side))
         return sum(side.step(pole) for side, poles in plans for pole in poles) > 0
 
     def step_cost(self, side: Arnoldi, lu_entries: float | None = None, dim: Any = None) -> Any:

@@ -20,7 +20,7 @@ from mateq.spaces.krylov import KrylovSpace
 logger = logging.getLogger(__name__)
 
 #: The seconds that it takes to choose poles, apart from the eigenvectors.
-_PLANNING = 1e-3
+_PLANNING = 3e-3
 #: While the gap around zero shrinks by more than the first factor from plan to plan, it is expected
 #: to do so twice more, by the second factor at most.
 _SHRINKING, _MAX_SHRINKING = 1.1, 30.0
