@@ -65,7 +65,10 @@ class Rational(KrylovSpace):
                 self._queues[side] = [side.product_pole]
 
     def _next_poles(self, side: Arnoldi) -> list[complex]:
-        model, _ = self._model(side)
+        model = self._model(side)
+        shrinking, self._gaps[side] = self._gaps[side] / model.gap, model.gap
+        if shrinking > _SHRINKING and self.other(side).width:
+            model.extrapolate(min(shrinking**2, _MAX_SHRINKING))
         self.factors[side].discard()
         return [complex(s) for s in model.greedy_poles(1 + len(side.poles) // 8)]
 
@@ -79,8 +82,8 @@ class Rational(KrylovSpace):
         size = norm(rows @ self.other(side).K.T) / self.equation.rhs_norm
         return rows, size if Y.any() else 1.0
 
-    def _model(self, side: Arnoldi) -> tuple[ConvergenceModel, bool]:
-        """The model for this side, and whether its Ritz values still move towards the shifts."""
+    def _model(self, side: Arnoldi) -> ConvergenceModel:
+        """The model of this side's convergence. Raises LinAlgError if there is none."""
         self.work.add(_PLANNING + cost.reduced_solve(side.dim))
         (rows, residual), other = self._residual(side), self.other(side)
         spectrum, values, vectors = self.ritz_pairs(side)
@@ -92,8 +95,4 @@ class Rational(KrylovSpace):
         weights *= max(2 * residual / self.settings.tol, 10.0) / (norm(weights) or np.nan)
         if not (np.isfinite(weights).all() and np.isfinite(spectrum).all() and values.any()):
             raise LinAlgError("the Ritz values are all zero, or the residual is")
-        model = ConvergenceModel(spectrum + 0j, -values + 0j, weights)
-        shrinking, self._gaps[side] = self._gaps[side] / model.gap, model.gap
-        if is_moving := shrinking > _SHRINKING and other.width > 0:
-            model.extrapolate(min(shrinking**2, _MAX_SHRINKING))
-        return model, is_moving
+        return ConvergenceModel(spectrum + 0j, -values + 0j, weights)

@@ -74,7 +74,7 @@ class ReusedPoles(Rational):
             return self._queues[side]
         if factors.poles:
             costs.lu = costs.lu.measured(factors.kept[factors.poles[0]].entries)
-        model, is_moving = self._model(side)
+        model = self._model(side)
         # Products with the A of a Stein equation are of no use if its eigenvalues are large.
         product = side.product_pole if model.sign > 0 else INFINITY
         known, new = np.array([product, *factors.poles]), model.candidates()
@@ -92,10 +92,6 @@ class ReusedPoles(Rational):
         )
         pole, choices = complex(new[best - 1]), prediction.choices[best]
         ahead = min(max(2, len(side.poles) // 3), max(1, int(blocks[best] / 2)))
-        # Where a plan costs more than a factorisation, isolated shifts get their poles in bulk.
-        bulk = int(min(ahead, 2 * cost.reduced_solve(side.dim) / lus[1]))
-        if best and pole.imag and bulk > 1 and times[0] > 4 * bulk * lus[1]:
-            return [complex(s) for s in model.greedy_poles(bulk)]
         at_hand = known[choices[choices < len(known)]]
         if best and costs.lu.seconds > _BACKGROUND and factors.poles and at_hand.size:
             # The order of the poles leaves the space as it is. So those at hand that the prediction
@@ -104,17 +100,11 @@ class ReusedPoles(Rational):
             costs.pending = pole
             steps = min(lus[best] / self.step_cost(side), _MEANWHILE * blocks[best])
             return [*map(complex, np.resize(at_hand, int(steps))), pole]
-        # While the Ritz values still move, a first pole will not be the last. So one that is nearer
-        # to zero is factorised along with it, on the core that would be idle.
-        is_first = best and not (factors.poles or pole.imag)
-        is_pair = is_first and is_moving and costs.lu.seconds > _BACKGROUND
+        # The Ritz values of products are still far from the slowest eigenvalues, so the first pole
+        # will not be the last. One nearer to zero is factorised with it, on the idle core.
+        is_pair = best and costs.lu.seconds > _BACKGROUND and not (factors.poles or pole.imag)
         costs.partner = model.centre + (pole - model.centre) / _PAIR_RATIO if is_pair else None
-        queue = [complex(s) for s in np.append(known, pole)[np.resize(choices, ahead)]]
-        if best and pole not in queue:
-            queue.insert(0, pole)
-        # Another factorisation may be due soon, unless planning costs more than it can save.
-        soon = costs.lu.seconds < times[best] / 8
-        return queue[: max(1, int(super(Rational, self).steps_between_checks()))] if soon else queue
+        return [complex(s) for s in np.append(known, pole)[np.resize(choices, ahead)]]
 
     def _product_cost(self, side: Arnoldi, dim: Any) -> Any:
         mass = self.factors[side].kept.get(INFINITY)
