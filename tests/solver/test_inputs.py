@@ -147,16 +147,21 @@ def test_symmetry_is_tested_relative_to_the_entries(form, scale):
     assert not is_symmetric(form(scale * (S + 1e-8 * skew)))
 
 
+@pytest.fixture(scope="module")
+def heat_with_mass():
+    plain = heat(15)
+    eq = mateq.Lyapunov(plain.A, plain.B, sp.diags_array(np.linspace(1, 2, 225)))
+    return eq, mateq.solve(eq).to_dense()
+
+
 @every_space
 @every_method
 @pytest.mark.parametrize(
     "scales", [(1e10, 1, 1), (1e-10, 1e10, 1), (1, 1e-10, 1e-10), (1, 1, 1e10)]
 )
-def test_scaling_only_scales_the_solution(space, method, scales):
-    plain, (a, b, e) = heat(15), scales
-    E = sp.diags_array(np.linspace(1, 2, 225))
-    reference = mateq.solve(mateq.Lyapunov(plain.A, plain.B, E)).to_dense()
-    s = mateq.solve(mateq.Lyapunov(a * plain.A, b * plain.B, e * E), method, space)
+def test_scaling_only_scales_the_solution(space, method, scales, heat_with_mass):
+    (plain, reference), (a, b, e) = heat_with_mass, scales
+    s = mateq.solve(mateq.Lyapunov(a * plain.A, b * plain.B, e * plain.E), method, space)
     assert distance(s.to_dense() * a * e / b**2, reference) < 1e-6
 
 
@@ -234,7 +239,7 @@ def test_a_singular_multiterm_operator_is_named(space):
 @every_space
 @pytest.mark.parametrize("E", [np.diag([1, 1, 0]), gallery.spd([1, 2, 3]) - np.eye(3), neumann(3)])
 def test_a_singular_mass_matrix_is_named(space, E):
-    with pytest.raises(mateq.InputError, match="E is singular"):
+    with pytest.raises(mateq.InputError, match=r"E is singular.*mateq\.System"):
         mateq.solve(mateq.Lyapunov(A, B, E), space=space)
 
 

@@ -22,23 +22,36 @@ def random(n, q=1):
     return np.random.default_rng(n).standard_normal((n, q))
 
 
+@pytest.fixture(scope="module")
+def convection():
+    A, B = -gallery.convection_diffusion(17), random(289, 2)
+    return A, B, la.solve_continuous_lyapunov(A.toarray(), -B @ B.T)
+
+
 @pytest.mark.parametrize("space", TWO_TERM_SPACES)
 @pytest.mark.parametrize("sign", [1, -1])
-def test_stable_and_antistable_match_scipy(space, sign):
-    A, B = sign * gallery.convection_diffusion(17), random(289, 2)
-    s = mateq.solve(mateq.Lyapunov(A, B), space=space, tol=1e-10)
-    X, Z = la.solve_continuous_lyapunov(A.toarray(), -B @ B.T), s.factor()
-    assert distance(-sign * Z @ Z.T, X) < 1e-8
+def test_stable_and_antistable_match_scipy(space, sign, convection):
+    A, B, X = convection
+    s = mateq.solve(mateq.Lyapunov(sign * A, B), space=space, tol=1e-10)
+    assert distance(sign * s.to_dense(), X) < 1e-8
+    assert distance(s.factor() @ s.factor().T, X) < 1e-8
+
+
+@pytest.fixture(scope="module")
+def unequal_sides():
+    """The matrices, and the X that a shift between the two sides leaves as it is."""
+    A, B = gallery.laplacian(20), gallery.convection_diffusion(15)
+    F1, F2 = random(400, 2), random(225, 2)
+    return A, B, F1, F2, la.solve_sylvester(A.toarray(), B.toarray(), F1 @ F2.T)
 
 
 @pytest.mark.parametrize("space", KRYLOV_SPACES)
 @pytest.mark.parametrize("shift", [0, 500, -3000])
-def test_sylvester_with_unequal_sides_matches_scipy(space, shift):
-    A = gallery.laplacian(20) + shift * sp.eye_array(400)
-    B = gallery.convection_diffusion(15) - shift * sp.eye_array(225)
-    F1, F2 = random(400, 2), random(225, 2)
+def test_sylvester_with_unequal_sides_matches_scipy(space, shift, unequal_sides):
+    A, B, F1, F2, X = unequal_sides
+    A, B = A + shift * sp.eye_array(400), B - shift * sp.eye_array(225)
     s = mateq.solve(mateq.Sylvester(A, B, F1, F2), space=space, tol=1e-10, max_dim=220)
-    assert distance(s.to_dense(), la.solve_sylvester(A.toarray(), B.toarray(), F1 @ F2.T)) < 1e-8
+    assert distance(s.to_dense(), X) < 1e-8
 
 
 @pytest.mark.parametrize(("m", "dimensions", "counts"), [(150, 2, (1, 2, 3)), (24, 3, (0,))])

@@ -116,6 +116,11 @@ def test_a_singular_operator_is_not_blamed_on_e(n, values):
         mateq.solve(diagonal(np.r_[values, np.linspace(-0.4, 0.5, n)]))
 
 
+def test_the_eigenvalue_minus_one_is_found_with_no_factorisation_of_a_plus_e():
+    with pytest.raises(SingularError, match="operator is singular"):
+        mateq.solve(diagonal(np.r_[-1, np.linspace(-0.4, 0.5, 7000)]))
+
+
 def test_iterate_names_the_eigenvalue_minus_one():
     eq = mateq.Stein(np.diag([-2.0, 0.5]), np.ones(2), 2 * np.eye(2))
     with pytest.raises(SingularError, match="−1 is an eigenvalue"):

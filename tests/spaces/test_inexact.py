@@ -17,16 +17,6 @@ from mateq._linalg import factorization, multigrid
 from mateq._runtime import memory
 
 
-@pytest.fixture
-def lus(monkeypatch):
-    """The orders of the sparse factorisations."""
-    orders, original = [], factorization._sparse_lu
-    monkeypatch.setattr(
-        factorization, "_sparse_lu", lambda A: orders.append(A.shape[0]) or original(A)
-    )
-    return orders
-
-
 @pytest.mark.parametrize(
     "options", [{}, {"grading": 2, "inputs": 2}, {"wind": 20}, {"anisotropy": 50}]
 )
@@ -38,7 +28,7 @@ def test_multigrid_solves_finite_element_models_with_no_factorisation(options, l
     assert not lus
 
 
-def test_auto_takes_multigrid_where_the_lu_is_dear_and_is_repeatable(lus):
+def test_auto_takes_multigrid_where_the_lu_is_expensive_and_is_repeatable(lus):
     problem = _, (A, B, E) = problems.finite_elements(22)
     first, second = (mateq.solve(mateq.Lyapunov(A, B, E), tol=1e-5) for _ in range(2))
     step = mateq.solve(mateq.Stein(E + 0.01 * A, 0.02**0.5 * B, E - 0.01 * A), tol=1e-5)

@@ -10,6 +10,7 @@ from scipy.linalg import LinAlgError
 
 from mateq._linalg import EPS, Array, Matrix, norm
 from mateq._linalg.factorization import Factorization, has_entries, nonsingular
+from mateq.equations import Stein
 from mateq.reduced.iterative import DENSE_UNKNOWNS
 from mateq.reduced.problem import Problem
 from mateq.spaces.base import Space
@@ -24,12 +25,21 @@ def is_singular(space: Space, Y: Array) -> bool:
     """Whether the space holds a matrix Z ≠ 0 with S(Z) = 0 to working precision."""
     try:
         with np.errstate(all="ignore"):
+            if isinstance(space.equation, Stein) and _holds_eigenvalue_minus_one(space.tall):
+                return True
             for Z in _null_vector_candidates(space, Y):
                 if Z.any() and _annihilates(space, Z / np.abs(Z).max()):
                     return not _is_only_graded(space)
     except LinAlgError as error:
         logger.debug("step %d: the search for a null vector has failed: %s", space.step, error)
     return False
+
+
+def _holds_eigenvalue_minus_one(tall: Problem) -> bool:
+    """Whether (A + E)v vanishes next to (A − E)v for some v in the space."""
+    N, M = tall.terms.left
+    v = np.linalg.svd(M, full_matrices=False)[2][-1]
+    return norm(M @ v) <= _SINGULAR * norm(N @ v)
 
 
 def _null_vector_candidates(space: Space, Y: Array) -> Iterator[Array]:

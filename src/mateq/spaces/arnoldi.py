@@ -20,6 +20,8 @@ logger = logging.getLogger(__name__)
 
 #: A solve is repeated if its vectors would spoil the relations by more than this many ε.
 _MAX_ERROR = 1000.0
+#: A pole is large from this multiple of ‖A V‖/‖E V‖ on. A smaller one costs at most a digit.
+_LARGE_POLE = 10.0
 
 
 class Arnoldi:
@@ -151,9 +153,17 @@ class Arnoldi:
             new = self._V.columns(k)
             if new.shape[1] == 0:
                 return
-            # (A − sE) W lies in U already, so one of A W and E W brings all that is new.
-            K_new = self._coordinates(times(self.E, new), extend=finite)
-        H_new = self._coordinates(times(self.A, new), extend=not finite)
+        # (A − sE) W lies in U already, so one of A W and E W brings all that is new. From E W, the
+        # errors would reach A W multiplied by s, so a large pole takes A W as ∞ does.
+        is_large = not finite or (
+            self.E is not None and abs(pole) * norm(self.K) > _LARGE_POLE * norm(self.H)
+        )
+        if is_large:
+            H_new = self._U.extend(times(self.A, new))
+        if self.E is not None:
+            K_new = self._coordinates(times(self.E, new), extend=not is_large)
+        if not is_large:
+            H_new = self._U.coordinates(times(self.A, new))
         errors = np.hstack([self._errors, errors[:, : new.shape[1]]])
         self._errors = padded(errors, len(errors), k + new.shape[1])
         rows = self._U.dim

@@ -49,7 +49,7 @@ class ConvergenceModel:
         self._mirror = np.mean(self.sign * (shifts.real - self.centre) < 0) < 0.25
         own = self._in_first_quadrant(spectrum)
         self._exponent = np.pi / (2 * (np.pi - np.angle(own).max()))
-        self._radius = np.abs(own).max()
+        self.radius = np.abs(own).max()
         self._shifts, self._u = shifts, self._in_first_quadrant(shifts)
         self._squares = residuals**2
 
@@ -72,11 +72,11 @@ class ConvergenceModel:
     def _factors(self, poles: Array) -> Array:
         """What each pole (a row) leaves of the squared residual at each shift, per block."""
         finite = np.isfinite(poles)
-        s = np.full(len(poles), self._radius, dtype=complex)
+        s = np.full(len(poles), self.radius, dtype=complex)
         if finite.any():
             s[finite] = self._in_first_quadrant(poles[finite])
         # This power maps the outside of the sector onto a half-plane.
-        U, S = ((z / self._radius) ** self._exponent for z in (self._u, s[:, None]))
+        U, S = ((z / self.radius) ** self._exponent for z in (self._u, s[:, None]))
         least = np.exp(-np.where(finite, _MAX_GAIN, _MAX_PRODUCT_GAIN))[:, None]
         factor = np.maximum(np.abs((U - S) / (U + S.conj())), least)
         return np.asarray(factor * np.maximum(np.abs((U - S.conj()) / (U + S)), least))

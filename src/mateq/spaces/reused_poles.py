@@ -75,9 +75,11 @@ class ReusedPoles(Rational):
         if factors.poles:
             costs.lu = costs.lu.measured(factors.kept[factors.poles[0]].entries)
         model = self._model(side)
-        # Products with the A of a Stein equation are of no use if its eigenvalues are large.
-        product = side.product_pole if model.sign > 0 else INFINITY
-        known, new = np.array([product, *factors.poles]), model.candidates()
+        # A product with the A of a Stein equation serves only Cayley eigenvalues from 0 to about
+        # −2. Others come from eigenvalues of A near −1 or outside the unit circle.
+        if model.sign < 0 or model.radius > 2 * abs(side.product_pole):
+            side.product_pole = INFINITY
+        known, new = np.array([side.product_pole, *factors.poles]), model.candidates()
         prediction = model.predict(known, new)
         blocks = np.minimum(prediction.blocks, (side.n - side.dim) / side.width)
         lus = costs.lu.seconds * np.append(0, np.where(new.imag, cost.COMPLEX, 1))
