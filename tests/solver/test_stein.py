@@ -116,9 +116,10 @@ def test_a_singular_operator_is_not_blamed_on_e(n, values):
         mateq.solve(diagonal(np.r_[values, np.linspace(-0.4, 0.5, n)]))
 
 
-def test_the_eigenvalue_minus_one_is_found_with_no_factorisation_of_a_plus_e():
+@pytest.mark.parametrize("space", ["auto", "polynomial"])
+def test_the_eigenvalue_minus_one_is_found_beyond_the_dense_route(space):
     with pytest.raises(SingularError, match="operator is singular"):
-        mateq.solve(diagonal(np.r_[-1, np.linspace(-0.4, 0.5, 7000)]))
+        mateq.solve(diagonal(np.r_[-1, np.linspace(-0.4, 0.5, 7000)]), space=space)
 
 
 def test_iterate_names_the_eigenvalue_minus_one():

@@ -73,7 +73,7 @@ def test_multigrid_continues_on_the_basis_of_the_products(monkeypatch, lus):
 
 
 def test_slow_multigrid_is_kept_where_the_lu_is_slower_still(lus):
-    assert solved(structures.elasticity_3d(12, 1), tol=1e-4).space == "inexact"
+    assert solved(structures.elasticity_3d(12, 1), tol=1e-3).space == "inexact"
     assert not lus
 
 

@@ -11,10 +11,11 @@ import scipy.sparse as sp
 from mateq._linalg import Array, Map, Matrix, cost
 from mateq._linalg.shifted import INFINITY, Factorizations, ShiftedSolver
 from mateq.equations import Equation, Stein
+from mateq.errors import SingularError
 from mateq.reduced.problem import Problem
 from mateq.spaces.arnoldi import Arnoldi
 from mateq.spaces.base import Settings
-from mateq.spaces.two_term import TwoTermSpace
+from mateq.spaces.two_term import MINUS_ONE, TwoTermSpace
 
 #: A Stein equation has the Cayley pencil (N, M) = (A − E, (A + E)/2), and N − 2M = −2E. So a step
 #: with this pole is one in the Krylov space of E⁻¹A.
@@ -94,7 +95,10 @@ def _with_stein_product(factors: Factorizations, equation: Any) -> ShiftedSolver
     diagonal = -2.0 if equation.E is None else -2 * equation.E.diagonal()[:, None]
 
     def solver(pole: complex, accuracy: float = 0.0) -> Map:
-        return (lambda R: R / diagonal) if pole == STEIN_PRODUCT else factors(pole)
+        try:
+            return (lambda R: R / diagonal) if pole == STEIN_PRODUCT else factors(pole)
+        except SingularError:  # for the pole ∞, whose matrix M is not the user's E
+            raise SingularError(MINUS_ONE) from None
 
     return solver
 

@@ -21,17 +21,14 @@ _SPACING, _KEPT = 8.0, 12
 def for_side(A: Matrix, E: Matrix, settings: Settings, index: int) -> ShiftedSolver:
     """The user's solver, or else multigrid where it converges, or else the LU."""
     if (own := settings.solvers[index]) is not None:
-        return _with_rounded_poles(lru_cache(_KEPT)(own), _SPACING)
+        return _with_rounded_poles(lru_cache(_KEPT)(own))
     if not (has_entries(A) and has_entries(E)):
         logger.info("a LinearOperator has no shifted_solver, so its basis grows by products")
         return lambda pole, accuracy=0.0: lambda R: R
     is_set_up = any(settings.multigrid)
     fast = settings.multigrid[index] if is_set_up else multigrid_for(A, E, settings, index)
-    if fast is None:
-        return _with_rounded_poles(Factorizations(A, E), _SPACING)
-    # Where multigrid was chosen for its cost, factorisations are expensive and have to be few.
-    spacing = _SPACING**2 if is_set_up else _SPACING
-    return _with_fallback(fast, _with_rounded_poles(Factorizations(A, E), spacing))
+    exact = _with_rounded_poles(Factorizations(A, E))
+    return exact if fast is None else _with_fallback(fast, exact)
 
 
 def multigrid_for(
@@ -48,13 +45,13 @@ def multigrid_for(
         return None
 
 
-def _with_rounded_poles(solver: ShiftedSolver, spacing: float) -> ShiftedSolver:
-    """Move real poles to the nearest power of `spacing`, so that set-ups are reused."""
+def _with_rounded_poles(solver: ShiftedSolver) -> ShiftedSolver:
+    """Move real poles to the nearest power of a fixed ratio, so that set-ups are reused."""
 
     def rounded(pole: complex, accuracy: float = 0.0) -> Map:
         if pole and not pole.imag:
-            power = round(math.log(abs(pole), spacing))
-            pole = complex(math.copysign(spacing**power, pole.real))
+            power = round(math.log(abs(pole), _SPACING))
+            pole = complex(math.copysign(_SPACING**power, pole.real))
         return solver(pole)
 
     return rounded

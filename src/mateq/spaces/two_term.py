@@ -12,7 +12,7 @@ from mateq.errors import SingularError
 from mateq.reduced.problem import Problem
 from mateq.spaces.base import Settings, Space
 
-_MINUS_ONE = (
+MINUS_ONE = (
     "the operator is singular to working precision, so the equation has no unique solution: "
     "−1 is an eigenvalue of A, or of the pencil (A, E)"
 )
@@ -52,7 +52,7 @@ class TwoTermSpace(Space, Generic[BasisType]):
             ]
         except SingularError:
             if isinstance(equation, Stein):  # the singular mass matrix is not the user's E
-                raise SingularError(_MINUS_ONE) from None
+                raise SingularError(MINUS_ONE) from None
             raise
         self.left, self.right = self.sides[0], self.sides[-1]
 
