@@ -1,7 +1,11 @@
 """How a job ends, what the logger makes of that, and what the light jobs import."""
 
+import subprocess
+import sys
+
 import pytest
 
+import mateq
 from mateq import InputError
 from mateq.replication.jobs import JobFailed
 from mateq.replication.jobs import __main__ as jobs
@@ -30,3 +34,20 @@ def test_a_failed_job_is_reported_with_its_cause(monkeypatch, capsys, tmp_path, 
 def test_a_killed_job_is_reported_as_such(tmp_path):
     (tmp_path / "log").write_text("step 3\n")
     assert "killed" in _failure("plot", [str(tmp_path / "log")])
+
+
+@pytest.mark.parametrize(
+    ("modules", "unused"),
+    [
+        (["jobs.__main__", "drawing.tex"], {"scipy", "pandas", "matplotlib"}),
+        (["examples.example_5_1_figure", "problems.figure", "results.records"], {"scipy"}),
+    ],
+)
+def test_a_light_job_imports_only_what_it_uses(modules, unused):
+    names = ", ".join(f"mateq.replication.{module}" for module in modules)
+    # With a bare package in place of mateq/__init__.py, this tests the replication's own imports.
+    bare = f"sys.modules['mateq'] = types.SimpleNamespace(__path__={mateq.__path__}, __spec__=None)"
+    program = f"import sys, types; {bare}; import {names}; print(*sys.modules)"
+    assert not unused & set(
+        subprocess.check_output([sys.executable, "-c", program], text=True).split()
+    )
