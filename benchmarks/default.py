@@ -23,9 +23,9 @@ RIVALS = ("extended", "polynomial", "inexact", "rational", "dense")
 ALLOWANCE, LIMIT = 0.1, 60.0
 #: A rival is stopped at this multiple of the best time so far. The dense solver is not started if
 #: its estimated cost is the second multiple of that time.
-CAP, HOPELESS = 1.5, 10.0
+CAP, HOPELESS = 1.2, 10.0
 #: A run is repeated up to this often, until this many seconds have passed.
-REPEATS, BUDGET = 3, 1.0
+REPEATS, BUDGET = 3, 0.5
 
 
 def _solve(problem: Problem, choice: str) -> mateq.Solution:
