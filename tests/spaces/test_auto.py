@@ -120,3 +120,13 @@ def test_the_log_records_fallbacks(caplog):
         next(mateq.iterate(springs, space="inexact"))
     assert "taking the dense route, as the projection is predicted to cost more" in caplog.text
     assert "multigrid does not suit the matrix: the diagonal has zeros" in caplog.text
+
+
+def test_a_pole_between_the_ritz_values_serves_a_damped_chain():
+    assert solved(structures.spring_chain(5000, 0.5)).step < 80  # 120 by products alone
+
+
+def test_checks_of_the_polynomial_space_are_few_and_the_last_is_not_late():
+    s = solved(problems.laplacian(22, 3), space="polynomial")
+    assert len(s.history) <= 20
+    assert s.history[-1] > 1e-8 / 3

@@ -62,8 +62,8 @@ class Request:
         scaling = Scaling.of(self.equation)
         # A certificate is tight only for the unscaled equation. So a symmetric model stays as it is
         # unless its states differ more than the entries of a random B would.
-        if self.method.sign and scaling.units and is_self_adjoint(self.equation):
-            states = scaling.units[0].states
+        if self.method.sign and scaling.sides and is_self_adjoint(self.equation):
+            states = scaling.sides[0].states
             if states.max() < NEGLIGIBLE_RATIO * len(states) * states.min():
                 return Scaling.of(self.equation, balanced=False)
         return scaling
@@ -71,16 +71,16 @@ class Request:
     def settings_for(self, scaling: Scaling) -> Settings:
         """The settings for the scaled equation."""
         settings, terms = self.settings, self.settings.preconditioner
-        if scaling.units is None:
+        if scaling.sides is None:
             return settings
-        left, right = scaling.units
+        left, right = scaling.sides
         if terms is not None:
             terms = Terms([*map(left.matrix, terms.left)], [*map(right.matrix, terms.right)])
         own = (
             user_solver.scaled(settings.solvers[0], left),
             user_solver.scaled(settings.solvers[1], right),
         )
-        return replace(settings, solvers=own, scalings=scaling.units, preconditioner=terms)
+        return replace(settings, solvers=own, scalings=scaling.sides, preconditioner=terms)
 
 
 def _terms(pairs: Any, equation: Equation) -> Terms | None:

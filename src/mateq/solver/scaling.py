@@ -30,7 +30,7 @@ class Scaling:
     #: The equation that the solvers work on.
     equation: Equation
     #: The scalings of the two sides, or None if that equation is the user's.
-    units: tuple[DiagonalScaling, DiagonalScaling] | None = None
+    sides: tuple[DiagonalScaling, DiagonalScaling] | None = None
 
     @classmethod
     def of(cls, equation: Equation, balanced: bool = True) -> Scaling:
@@ -45,10 +45,15 @@ class Scaling:
         left, right = map(_normalised, found, (equation.F1, equation.F2))
         return cls(equation.scaled(left, right), (left, right))
 
+    @property
+    def units(self) -> tuple[DiagonalScaling, DiagonalScaling] | None:
+        """The name under which `systems/` reads `sides`."""
+        return self.sides
+
     def __str__(self) -> str:
-        if self.units is None:
+        if self.sides is None:
             return "the equation is not scaled"
-        spread = max(np.abs(d.states).max() / np.abs(d.states).min() for d in self.units)
+        spread = max(np.abs(d.states).max() / np.abs(d.states).min() for d in self.sides)
         return f"the states are scaled by factors that span {spread:.3g}"
 
     def revised(self, equation: Equation, X: Factors, tol: float) -> Scaling | None:
@@ -64,8 +69,8 @@ class Scaling:
         shown = [from_solution(d, F, _RESOLVED * tol) for d, F in zip(sizes, blocks, strict=True)]
         if all(d is None for d in shown) or is_self_adjoint(equation):
             return None
-        units = self.units or map(DiagonalScaling.identity, equation.shape)
-        found = [u if d is None else u.times(d) for u, d in zip(units, shown, strict=True)]
+        sides = self.sides or map(DiagonalScaling.identity, equation.shape)
+        found = [u if d is None else u.times(d) for u, d in zip(sides, shown, strict=True)]
         return self._by(equation, found[:1] * 2 if V is W else found)
 
     def restore(self, left: Array, right: Array) -> tuple[Array, Array]:
@@ -78,15 +83,15 @@ class Scaling:
         return V, core, W
 
     def _converted(self, left: Array, right: Array, by: np.ufunc) -> tuple[Array, Array]:
-        if self.units is None:
+        if self.sides is None:
             return left, right
-        D1, D2 = (units.states[:, None] for units in self.units)
+        D1, D2 = (side.states[:, None] for side in self.sides)
         converted = by(left, D1)
         return converted, converted if left is right else by(right, D2)
 
     def lower_bound(self, bound: float) -> float:
         """A bound on the user's residual norm, given one on the scaled residual norm."""
-        return bound * math.prod(float(np.abs(u.rows).min()) for u in self.units or ())
+        return bound * math.prod(float(np.abs(u.rows).min()) for u in self.sides or ())
 
 
 def is_self_adjoint(equation: Equation) -> bool:

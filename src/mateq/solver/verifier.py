@@ -70,12 +70,12 @@ class Verifier:
         scaling = self.scaling
         left, right = scaling.restore(left, right)
         solution = self._measured(left, core, right)
-        if bound is not None and scaling.units is None:
+        if bound is not None and scaling.sides is None:
             # The bound is for the projected problem, so it gives way by that problem's error.
             bound = max(0.0, bound - abs(solution.residual - error))
         elif bound is not None:
             bound = scaling.lower_bound(bound * scaling.equation.rhs_norm) / self.equation.rhs_norm
-        if scaling.units is None and error:
+        if scaling.sides is None and error:
             error = solution.residual
         if left is right:
             solution = self._with_factor(solution, error, definite)

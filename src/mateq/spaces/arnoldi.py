@@ -153,17 +153,12 @@ class Arnoldi:
             new = self._V.columns(k)
             if new.shape[1] == 0:
                 return
-        # (A − sE) W lies in U already, so one of A W and E W brings all that is new. From E W, the
-        # errors would reach A W multiplied by s, so a large pole takes A W as ∞ does.
-        is_large = not finite or (
-            self.E is not None and abs(pole) * norm(self.K) > _LARGE_POLE * norm(self.H)
-        )
-        if is_large:
-            H_new = self._U.extend(times(self.A, new))
-        if self.E is not None:
-            K_new = self._coordinates(times(self.E, new), extend=not is_large)
-        if not is_large:
-            H_new = self._U.coordinates(times(self.A, new))
+            # (A − sE) W lies in U already, so one of A W and E W brings all that is new. The errors
+            # of E W would reach A W multiplied by s, so a large pole takes A W, as ∞ does.
+            if is_large := finite and abs(pole) * norm(self.K) > _LARGE_POLE * norm(self.H):
+                self._U.extend(times(self.A, new))
+            K_new = self._coordinates(times(self.E, new), extend=finite and not is_large)
+        H_new = self._coordinates(times(self.A, new), extend=not finite)
         errors = np.hstack([self._errors, errors[:, : new.shape[1]]])
         self._errors = padded(errors, len(errors), k + new.shape[1])
         rows = self._U.dim

@@ -26,24 +26,31 @@ class SharedSolver:
         """As `mateq.solve`. `dual` says whether the equation has the transposed pencil."""
         request = Request.of(equation).until(tol, max_dim)
         scaling = request.scaling()
-        units = scaling.units[0] if scaling.units else DiagonalScaling.identity(equation.shape[0])
-        return self._solve(request, scaling, dual, units)
+        diagonal = (
+            scaling.sides[0] if scaling.sides else DiagonalScaling.identity(equation.shape[0])
+        )
+        return self._solve(request, scaling, dual, diagonal)
 
     def solve_scaled(
-        self, scaled: Equation, dual: bool, units: DiagonalScaling, tol: float, max_dim: int | None
+        self,
+        scaled: Equation,
+        dual: bool,
+        diagonal: DiagonalScaling,
+        tol: float,
+        max_dim: int | None,
     ) -> Solution:
         """Solve an equation that has this scaling already. X and its residual stay scaled."""
         request = Request.of(scaled).until(tol, max_dim)
-        return self._solve(request, Scaling.of(scaled, balanced=False), dual, units)
+        return self._solve(request, Scaling.of(scaled, balanced=False), dual, diagonal)
 
     def _solve(
-        self, request: Request, scaling: Scaling, dual: bool, units: DiagonalScaling
+        self, request: Request, scaling: Scaling, dual: bool, diagonal: DiagonalScaling
     ) -> Solution:
         if self._first is None:
-            self._first = Factorizations(*scaling.equation.terms.left), dual, units
+            self._first = Factorizations(*scaling.equation.terms.left), dual, diagonal
         factorizations, first_is_dual, theirs = self._first
         theirs = theirs if dual == first_is_dual else theirs.transposed()
-        relative = DiagonalScaling(units.states / theirs.states, units.rows / theirs.rows)
+        relative = DiagonalScaling(diagonal.states / theirs.states, diagonal.rows / theirs.rows)
         shared = factorizations.view(dual != first_is_dual, relative.rows, relative.states)
         request = replace(request, settings=replace(request.settings, factorizations=shared))
         return routes.solve(request, scaling, History(request.method))
