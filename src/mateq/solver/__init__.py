@@ -46,15 +46,21 @@ def solve(
             and "scs" (through CVXPY) for the constrained methods.
         preconditioner: multiterm only. A pair (P, Q) with S(X) ≈ P X Q, or a list of two pairs
             whose terms add up. By default it is chosen from the equation's terms.
-        shifted_solver: a function that takes a pole s and returns a function b ↦ x with
-            (A − sE)x ≈ b, in place of the LU or multigrid. For a Sylvester equation a pair of
-            them, for A − sI and Bᵀ − sI, either of which may be None.
+        shifted_solver: a function that takes a pole s and returns a function b ↦ x, or
+            b ↦ (x, info), with (A − sE)x ≈ b, in place of the LU or multigrid. For a Sylvester
+            equation a pair of them, for A − sI and Bᵀ − sI, either of which may be None.
         callback: called with the step and the residual at each check. Without one, a long
             solve shows its progress if standard error is a terminal.
 
     Raises:
         NotConverged: with the reason, and the best solution found as its `solution`.
-        InputError: for a bad argument, a singular E or an operator that proves to be singular.
+        InputError: for a bad argument, an operator that proves to be singular, or a singular E.
+            `mateq.System` takes the last.
+
+    >>> import numpy as np, mateq
+    >>> solution = mateq.solve(mateq.Lyapunov(np.diag([-1.0, -3.0]), [2.0, 2.0]))
+    >>> solution.to_dense().round(3).tolist()
+    [[2.0, 1.0], [1.0, 0.667]]
     """
     request = Request.of(eq, method, space, backend, preconditioner, shifted_solver)
     request = request.until(tol, max_dim, check_every)
@@ -78,6 +84,11 @@ def iterate(
     The arguments are those of `solve`. `left` and `right` are the orthonormal bases and `core` is
     the paper's Y. `residual` comes from projected quantities; `eq.residual` gives the true one.
     Where the Galerkin equation of a step is singular, that step's Y is zero.
+
+    >>> import numpy as np, mateq
+    >>> eq = mateq.Lyapunov(np.diag([-1.0, -3.0]), [2.0, 2.0])
+    >>> [round(step.residual, 3) for step in mateq.iterate(eq, space="polynomial")]
+    [0.354, 0.0]
     """
     every = checks.count(check_every, "check_every")
     request = Request.of(eq, method, space, backend, preconditioner, shifted_solver)
