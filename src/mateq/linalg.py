@@ -17,7 +17,8 @@ from scipy.linalg import get_lapack_funcs
 from mateq._linalg import EPS, Array, checks
 from mateq._linalg.shifted import mass_factorization
 from mateq._runtime import threads
-from mateq.direct.unique import Form
+from mateq.dense import unique
+from mateq.dense.operator import TwoTermOperator
 from mateq.errors import InputError, SingularError
 
 __all__ = [
@@ -78,21 +79,21 @@ def solve_sylvester(a: Any, b: Any, q: Any) -> Array:
     return _solve(_sylvester, a=a, q=q, b=b)
 
 
-def _lyapunov(A: Array, E: Array | None = None) -> Form:
+def _lyapunov(A: Array, E: Array | None = None) -> TwoTermOperator:
     if E is not None:
         mass_factorization(E)  # which refuses a singular one
-    return Form([(A, E)])
+    return TwoTermOperator([(A, E)])
 
 
-def _stein(A: Array, E: Array | None = None) -> Form:
-    return Form(_lyapunov(A, E).sides, discrete=True)
+def _stein(A: Array, E: Array | None = None) -> TwoTermOperator:
+    return TwoTermOperator(_lyapunov(A, E).pencils, discrete=True)
 
 
-def _sylvester(A: Array, B: Array) -> Form:
-    return Form([(A, None), (B.T, None)])
+def _sylvester(A: Array, B: Array) -> TwoTermOperator:
+    return TwoTermOperator([(A, None), (B.T, None)])
 
 
-def _solve(kind: Callable[..., Form], **given: Any) -> Array:
+def _solve(kind: Callable[..., TwoTermOperator], **given: Any) -> Array:
     """Check the arguments, and solve each equation of the stack."""
     arrays = {k: _matrices(M, k) for k, M in given.items() if M is not None or k != "e"}
     shape, dtype = _shape(arrays), _result_type(arrays, kind)
@@ -108,12 +109,13 @@ def _solve(kind: Callable[..., Form], **given: Any) -> Array:
 
     def fill() -> None:
         if X.ndim == 2:
-            X[...] = kind(*matrices).solve(sign * Q, precision)
+            X[...] = unique.solve(kind(*matrices), sign * Q, precision)
             return
         *stacks, Qs = (np.broadcast_to(M, shape[:-2] + M.shape[-2:]) for M in (*matrices, Q))
         for index in np.ndindex(shape[:-2]):
             try:
-                X[index] = kind(*(M[index] for M in stacks)).solve(sign * Qs[index], precision)
+                operator = kind(*(M[index] for M in stacks))
+                X[index] = unique.solve(operator, sign * Qs[index], precision)
             except SingularError as error:
                 raise SingularError(f"equation {list(index)} of the stack: {error}") from None
 
@@ -157,7 +159,7 @@ def _shape(arrays: dict[str, Array]) -> tuple[int, ...]:
         raise InputError(f"the leading dimensions do not broadcast: {listed}") from None
 
 
-def _result_type(arrays: dict[str, Array], kind: Callable[..., Form]) -> np.dtype[Any]:
+def _result_type(arrays: dict[str, Array], kind: Callable[..., TwoTermOperator]) -> np.dtype[Any]:
     """The type that SciPy's result has."""
     if kind is _stein:
         return np.dtype(complex if any(M.dtype.kind == "c" for M in arrays.values()) else float)

@@ -13,8 +13,8 @@ from scipy.sparse.linalg import LinearOperator
 from mateq._linalg import Array, Matrix, checks
 from mateq._linalg.semidefinite import signature
 from mateq.errors import AccuracyWarning, InputError, NotConverged
+from mateq.state_space import StateSpace
 from mateq.systems.gramians import SharedSolver
-from mateq.systems.model import Model
 
 try:
     from pymor.algorithms.rules import NoMatchingRuleError
@@ -53,7 +53,7 @@ class LyapunovSolverLR(interface.LyapunovSolverLR):
         A = checks.square(_matrix(equation.A), "A")
         E = None if equation.E is None else checks.square(_matrix(equation.E), "E")
         B = checks.block(equation.B.to_numpy(), "B", space.dim, "A")
-        model = Model(A, B, B.T, E, not equation.cont_time)
+        model = StateSpace(A, B, B.T, np.zeros((B.shape[1],) * 2), E, not equation.cont_time)
         # Taking them out of the object keeps two threads from sharing the factorisations.
         last, solver = self.__dict__.pop("_last", (None, None))
         is_second = last is not None and _have_one_pencil(last, model)
@@ -63,7 +63,7 @@ class LyapunovSolverLR(interface.LyapunovSolverLR):
             self._last = model, solver
         return space.from_numpy(Z)
 
-    def _factor(self, solver: SharedSolver, model: Model, dual: bool) -> Array:
+    def _factor(self, solver: SharedSolver, model: StateSpace, dual: bool) -> Array:
         try:
             solution = solver.solve(model.equation(dual), dual, self.tol)
         except NotConverged as error:
@@ -77,7 +77,7 @@ class LyapunovSolverLR(interface.LyapunovSolverLR):
         )
 
 
-def _have_one_pencil(first: Model, second: Model) -> bool:
+def _have_one_pencil(first: StateSpace, second: StateSpace) -> bool:
     """By the entries, as pyMOR may assemble the operators anew for each Gramian."""
 
     def same(M: Matrix, N: Matrix) -> bool:

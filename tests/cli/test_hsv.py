@@ -84,3 +84,30 @@ def test_bad_input_has_status_2_and_writes_nothing(run, tmp_path, variables, opt
     assert status == 2
     assert message in err
     assert [path.name for path in tmp_path.iterdir()] == ["m$.mat"]
+
+
+def test_matrices_in_files_of_their_own(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    for name, M in {"A": [[-3.0]], "B": [[2.0]], "C": [[3.0]], "D": [[0.0]], "E": [[6.0]]}.items():
+        scipy.io.mmwrite(f"{name}.mtx", M)
+    assert main(["hsv", *(x for name in "ABCDE" for x in (f"-{name}", f"{name}.mtx"))]) == 0
+    out = capsys.readouterr().out
+    assert out.startswith("A.mtx: order 1")
+    assert "H2 norm: 1.0000000e+00" in out
+
+
+def test_the_stable_part(run):
+    unstable = {"A": np.diag([-2.0, 0, 1]), "B": 2 * np.ones((3, 1)), "C": np.ones((1, 3))}
+    assert "--stable-part" in run(unstable)[2]
+    status, out, _ = run(unstable, "--stable-part")
+    assert status == 0
+    assert "leaves out 2" in out
+    assert "H2 norm: 1.0000000e+00" in out
+    assert run({"A": 1.0, "B": 1, "C": 1}, "--stable-part", "--plot", "none.png")[0] == 0
+
+
+def test_a_sampled_model_without_a_sampling_time_gets_a_pointer(run):
+    status, _, err = run({"A": 0.5, "B": 1, "C": 1})
+    assert status == 2
+    assert "--discrete" in err
+    assert "--discrete" not in run({"A": 1.5, "B": 1, "C": 1})[2]

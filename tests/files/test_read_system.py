@@ -33,7 +33,7 @@ def saved(**variables):
 def test_a_first_order_model_with_and_without_its_optional_matrices():
     full, bare = read_system(saved(**AB, C=C.T, D=0, E=E)), read_system(saved(**AB, C=[], E=[]))
     assert all(map(np.array_equal, (full.A, full.B, full.C, full.E), (A, B, C, E)))
-    assert (bare.C, bare.E, bare.discrete, bare.notes) == (None, None, False, ())
+    assert (bare.C.size, bare.E, bare.discrete, bare.notes) == (0, None, False, ())
     with pytest.raises(InputError, match=r"C must have 3 columns.*C from m\.mat:C"):
         read_system(saved(**AB, C=B))
 
@@ -158,7 +158,7 @@ def test_a_large_second_order_model_stays_sparse():
     I = sp.eye_array(200_000, format="csc")
     system = read_system(saved(M=I, D=2 * I, K=3 * I, B=np.ones(200_000)))
     assert (system.A.nnz, system.E.nnz, system.B.shape) == (600_000, 400_000, (400_000, 1))
-    assert system.C is None
+    assert "y = B' q" in system.assumed_output
 
 
 def test_an_option_gives_the_forces_of_a_second_order_model():

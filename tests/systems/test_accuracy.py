@@ -14,8 +14,9 @@ from oracles import definite, distance
 from systems import models
 
 import mateq
+from benchmarks import exact
 from mateq._linalg.factorization import Factorization
-from mateq._linalg.sylvester import Pencil
+from mateq.dense.schur import Pencil
 from mateq.errors import AccuracyWarning
 from mateq.systems import system as front
 
@@ -66,13 +67,9 @@ def test_a_chain_of_amplifiers_whose_residual_cannot_be_small():
 @pytest.mark.parametrize(("order", "cutoff"), [(4, 0.01), (8, 0.02), (12, 0.1)])
 def test_digital_filters_whose_gramians_have_no_correct_digit(order, cutoff):
     b, a = scipy.signal.butter(order, cutoff)
-    response = np.zeros(6000, dtype=np.longdouble)
-    response[: order + 1] = b
-    for k in range(1, len(response)):
-        past = response[max(0, k - order) : k][::-1]
-        response[k] -= a[1 : len(past) + 1] @ past
-    system = mateq.System(*models.companion(a), b[1:] - b[0] * a[1:], discrete=True, D=b[0])
-    h2 = float(np.sqrt(response @ response))
+    matrices = *models.companion(a), (b[1:] - b[0] * a[1:])[None], b[:1]
+    h2 = exact.state_space(*map(exact.of, matrices), discrete=True)[1]
+    system = mateq.System(*matrices[:3], discrete=True, D=b[0])
     assert system.h2_norm() == pytest.approx(h2, rel=1e-6)
     # A Gramian promises only its residual, but its largest entries have to be about right.
     assert system.gramian("observability").to_dense()[0, 0] == pytest.approx(h2**2, rel=0.01)
@@ -156,8 +153,8 @@ def test_a_response_that_cancels_gets_warnings_that_cover_the_error():
     with pytest.warns(AccuracyWarning, match="Hankel singular values can be trusted") as caught:
         values = system.hankel_singular_values()
     bound = float(re.search(r"off by (\S+),", str(caught[0].message))[1])
-    exact = trace * la.eigvalsh(1 / (rates[:, None] + rates))[::-1]
-    assert np.abs(values[:6] - exact).max() <= bound < exact[0] / 10
+    right = trace * la.eigvalsh(1 / (rates[:, None] + rates))[::-1]
+    assert np.abs(values[:6] - right).max() <= bound < right[0] / 10
 
 
 def test_factors_that_never_meet_are_not_taken_for_a_zero_response(low_rank_only):

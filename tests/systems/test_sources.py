@@ -6,6 +6,7 @@ import subprocess
 import sys
 from types import SimpleNamespace
 
+import control
 import numpy as np
 import pytest
 import scipy.io
@@ -46,7 +47,6 @@ def test_objects_bring_their_kind_of_time(system, discrete, h2):
 
 
 def test_python_control_itself():
-    control = pytest.importorskip("control")
     assert mateq.System(control.ss(A, B, C, 0)).h2_norm() == pytest.approx(CONTINUOUS)
     assert mateq.System(control.tf([2], [1, 0.5], 0.1)).h2_norm() == pytest.approx(DISCRETE)
 
@@ -106,6 +106,13 @@ def test_an_operator(m):
         ((A, B, [[1, 2], [3]]), {}, "C is not a matrix"),
         ((A, B, 1j * C), {}, "C is complex"),
         ((A, B, C, np.zeros((1, 1))), {}, "pass D by keyword"),
+        ((A, B, C, 0), {}, "pass D by keyword"),
+        ((A, np.eye(2), np.eye(2), np.zeros((2, 2))), {}, "pass D by keyword"),
+        ((scipy.signal.lti([1, 0, 0], [1, 1]),), {}, "improper.*Pass its proper part"),
+        ((scipy.signal.dlti([1, 2], [0.5], 1),), {}, "improper"),
+        ((scipy.signal.lti([], [-1 + 1j], 1),), {}, "poles must be real or come in conjugate"),
+        ((control.tf([1, 0], [1]),), {}, "improper"),
+        ((control.frd([1, 0.5], [1, 2]),), {}, "frequency response data, fit a model"),
         ((A, B, C, np.eye(3)), {}, "E has shape"),
         ((A, B, C), {"D": [1, 2]}, "D must have shape"),
         ((A, B, C), {"discrete": 0.1}, "discrete must be True or False"),
@@ -137,3 +144,46 @@ def test_a_used_system_is_unchanged_by_its_callers_and_can_be_pickled():
 def test_importing_mateq_loads_no_other_library_of_systems():
     code = "import mateq, sys; sys.exit(any(x in sys.modules for x in ('pymor', 'scipy.signal')))"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_a_sampled_scipy_system_without_a_sampling_time_is_discrete():
+    system = mateq.System(scipy.signal.dlti([1], [1, 0.5], dt=None))
+    assert system.h2_norm() == pytest.approx(2 / math.sqrt(3))
+
+
+def test_a_fourth_matrix_that_could_be_d_is_taken_as_e_with_a_warning():
+    matrices = scipy.signal.tf2ss([2, 1], [1, 1])
+    with pytest.warns(UserWarning, match="E has the shape of D") as caught:
+        assert mateq.System(*matrices).h2_norm() == pytest.approx(0.5)
+    assert caught[0].filename == __file__
+    assert mateq.System(*matrices[:3], E=matrices[3]).h2_norm() == pytest.approx(0.5)
+    assert mateq.System(*matrices, D=0).h2_norm() == pytest.approx(0.5)
+
+
+@pytest.mark.parametrize(
+    "gain",
+    [
+        scipy.signal.dlti([6], [2]),
+        scipy.signal.dlti([], [], 3),
+        scipy.signal.dlti([3], [1]).to_ss(),
+        control.tf(6, 2, True),
+        control.ss([], [], [], [[3]], True),
+    ],
+)
+def test_a_static_gain_has_no_states(gain):
+    system = mateq.System(gain)
+    assert (system.h2_norm(), system.hankel_singular_values().size) == (3, 0)
+    with pytest.raises(mateq.InputError, match="static gain"):
+        system.gramian()
+
+
+def test_transfer_matrices():
+    # The integral of |k/(iω + a)|² over ω/2π is k²/2a.
+    system = mateq.System(control.tf([[[1], [2]], [[0], [3]]], [[[1, 1], [2, 4]], [[1], [1, 3]]]))
+    assert system.h2_norm() ** 2 == pytest.approx(1 / 2 + 1 / 4 + 9 / 6)
+    ss = control.ss(-np.diag([1, 2, 3]), [[1, 0], [0, 1], [0, 3]], [[1, 1, 0], [0, 0, 1]], 0)
+    expected = mateq.System(ss).hankel_singular_values()
+    np.testing.assert_allclose(system.hankel_singular_values(), expected)
+    assert mateq.System(scipy.signal.lti([[1], [2]], [1, 1])).h2_norm() ** 2 == pytest.approx(2.5)
+    two_outputs = scipy.signal.lti([[-1], [-2]], [-1, -2], [1, 3])
+    assert mateq.System(two_outputs).h2_norm() ** 2 == pytest.approx(1 / 4 + 9 / 2)

@@ -8,7 +8,7 @@ from systems import models
 
 import mateq
 from mateq.errors import AccuracyWarning
-from mateq.systems import large, system
+from mateq.systems import low_rank, system
 
 MODES = [
     (False, [[1e-3]], r"unstable in continuous time: it has (the pole 0.001|a pole) in the right"),
@@ -61,20 +61,20 @@ def test_a_very_slow_mode_is_stable():
 
 @pytest.mark.parametrize("m", [3, 26])
 def test_a_singular_mass_matrix_is_not_called_unstable(m):
-    E = sp.diags_array(np.arange(m * m) * 1.0)
+    E = sp.block_diag([np.ones((2, 2)), sp.eye_array(m * m - 2)])
     with pytest.raises(mateq.InputError, match="E is singular"):
         mateq.System(*models.plate(m), E).h2_norm()
 
 
 def test_stability_that_stays_open_gets_a_warning(monkeypatch):
-    monkeypatch.setattr(large, "_PROBE_DIMS", (3,))
+    monkeypatch.setattr(low_rank, "_STABILITY_DIMS", (3,))
     monkeypatch.setattr(system.System, "_can_be_dense", False)
     with pytest.warns(AccuracyWarning, match="stability of the system could not be established"):
         assert mateq.System(*models.plate()).gramian().converged
 
 
 def test_the_dense_route_decides_where_it_can(monkeypatch):
-    monkeypatch.setattr(large, "_PROBE_DIMS", (1,))
+    monkeypatch.setattr(low_rank, "_STABILITY_DIMS", (1,))
     monkeypatch.setattr(system, "_SMALL", 0)
     with pytest.raises(mateq.InputError, match=r"the pole 0\.5 "):
         mateq.System(np.diag([0.5, *-np.arange(1.0, 20)]), np.ones(20), np.ones(20)).h2_norm()

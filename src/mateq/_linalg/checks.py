@@ -65,17 +65,21 @@ def _sparse(value: Any, name: str) -> Matrix:
     return A
 
 
-def _lacks_matmat(M: LinearOperator) -> bool:
-    """Whether SciPy would feed a block to the matvec of M, or of a part of M, in n×1 arrays."""
-    given = getattr(M, "_CustomLinearOperator__matmat_impl", type(M)._matmat)
-    parts = [part for part in getattr(M, "args", ()) if isinstance(part, LinearOperator)]
-    return given in (None, LinearOperator._matmat) or any(map(_lacks_matmat, parts))
+def _takes_blocks(M: LinearOperator) -> bool:
+    """Whether M has a product with blocks of its own. SciPy's default fails on an empty block."""
+    try:
+        return bool(M.matmat(np.zeros((M.shape[1], 0))).shape == (M.shape[0], 0))
+    except Exception:  # whatever the cause, single vectors are safe
+        return False
 
 
 def _operator(value: LinearOperator, name: str) -> LinearOperator:
-    by_vectors = _lacks_matmat(value)  # a matvec like `d * x` would make n×n arrays of those
+    # SciPy's default gives matvec n×1 arrays, of which a product like `d * x` makes n×n arrays.
+    by_vectors = not _takes_blocks(value)
 
     def checked(M: LinearOperator, X: Array) -> Array:
+        if np.iscomplexobj(X):
+            return checked(M, X.real) + 1j * checked(M, X.imag)
         if by_vectors and X.ndim == 2 and X.size:
             product = np.column_stack([np.array(M.matvec(x.copy())) for x in X.T])
         else:
@@ -123,6 +127,18 @@ def block(value: Any, name: str, rows: int, like: str) -> Array:
         B = B.toarray()
         B.flags.writeable = False
     return np.asarray(B.reshape(rows, -1))
+
+
+def row_block(value: Any, name: str, columns: int, like: str) -> Array:
+    """A dense block of rows. A vector becomes one row, however it is stored."""
+    C = value if sp.issparse(value) else as_array(value, name)
+    C = C.reshape(1, -1) if C.ndim < 2 or C.shape == (columns, 1) != (1, 1) else C
+    if C.ndim != 2 or C.shape[1] != columns:
+        hint = "; it may be transposed" if C.shape[0] == columns else ""
+        raise InputError(
+            f"{name} must have {columns} columns like {like}, but has shape {C.shape}{hint}"
+        )
+    return block(C.T, name, columns, like).T
 
 
 def matrix_list(value: Any, name: str) -> list[Matrix]:

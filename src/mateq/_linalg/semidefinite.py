@@ -1,4 +1,8 @@
-"""Factors of matrices that are semidefinite up to their errors."""
+"""Factors of matrices that are semidefinite up to their errors.
+
+`cholesky` is for a matrix that is semidefinite to rounding level. `positive_factor` is for one that
+may have a negative part as large as a solver's tolerance.
+"""
 
 from __future__ import annotations
 
@@ -6,34 +10,30 @@ import numpy as np
 from scipy.linalg.lapack import dpstrf
 
 from mateq._linalg import EPS, Array, norm, symmetrised
+from mateq._linalg.double_word import DoubleWord
 
 #: Eigenvalues of the rarer sign above this share of the largest make a matrix plainly indefinite.
 PLAIN = 1e-4
 
 
-def cholesky(X: Array) -> Array:
-    """Z with X ≈ Z Zᵀ, for as long as the pivots are positive.
+def cholesky(X: Array | DoubleWord) -> Array:
+    """Z with X ≈ Z Zᵀ, by Cholesky's method with diagonal pivoting, while the pivots are positive.
 
     The error in xᵢⱼ is small next to √(xᵢᵢxⱼⱼ). With eigenvectors it is small only next to ‖X‖,
-    which loses the states that are small in the user's units.
+    which loses the small states. For a `DoubleWord`, Z is accurate to nearly all its own digits.
     """
-    if X.dtype != float:
-        return _cholesky_in_any_precision(X)
+    if isinstance(X, DoubleWord):
+        # L comes from a shifted X, and X = L M Lᵀ has an M that float64 can factorise accurately.
+        diagonal = np.abs(X.high.diagonal())
+        L = cholesky(X.high + np.diag(4 * len(diagonal) * EPS * diagonal))
+        rows = np.sqrt(diagonal + (diagonal == 0))
+        inverse = np.linalg.pinv(L / rows[:, None], rtol=EPS) / rows
+        M = np.eye(L.shape[1]) + inverse @ (X - DoubleWord.of(L) @ L.T).high @ inverse.T
+        return np.asarray(L @ cholesky(symmetrised(M)))
     L, pivots, rank, _ = dpstrf(X, tol=0.0, lower=1)
     Z = np.empty((len(X), rank))
     Z[pivots - 1] = np.tril(L[:, :rank])
     return Z
-
-
-def _cholesky_in_any_precision(X: Array) -> Array:
-    rest, Z, rank = X.copy(), np.zeros(X.shape), 0
-    while rank < len(X) and rest.diagonal().max() > 0:
-        i = rest.diagonal().argmax()
-        Z[:, rank] = z = rest[i] / np.sqrt(rest[i, i])
-        rest -= z[:, None] * z
-        rest[i] = rest[:, i] = 0
-        rank += 1
-    return Z[:, :rank]
 
 
 def positive_factor(X: Array) -> Array:
@@ -54,7 +54,7 @@ def most_definite(left: Array, core: Array) -> tuple[Array, Array]:
     """The symmetric left·core·leftᵀ, in coordinates where the core is nearest to one sign.
 
     Those given are kept unless the core is plainly indefinite in them. A part of the other sign
-    can be that in balanced units, and yet be tiny in the user's.
+    can be that large after scaling, and yet be tiny in the user's coordinates.
     """
     if signature(core)[1] > PLAIN:
         Q, R = np.linalg.qr(left)

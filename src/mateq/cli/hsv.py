@@ -9,16 +9,18 @@ from typing import Any
 import numpy as np
 
 from mateq._linalg import Array
-from mateq.cli import plot, terminal
+from mateq.cli import options, plot, terminal
 from mateq.errors import AccuracyWarning, NotConverged
 from mateq.files import destination, model
+from mateq.files.system import read_system
 from mateq.systems import System
-from mateq.systems.measures import SHARE
+from mateq.systems.results import SHARE
 
 _EPILOG = """\
 examples:
   mateq hsv rail_5177.mat --plot decay.png
-  mateq hsv workspace.mat:sys --discrete
+  mateq hsv workspace.mat:sys --discrete --stable-part
+  mateq hsv -A A.mtx -B B.mtx -C C.mtx -E E.mtx
 
 MODEL is a MATLAB, Octave, HDF5 or NumPy file with A, B and C, and perhaps D, E
 and a sampling time. One with M, D, K and B is taken as M q'' + D q' + K q = B u.
@@ -36,8 +38,9 @@ def add_parser(commands: Any) -> None:
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
+    shapes = {"A": "n x n", "B": "n x m", "C": "p x n", "D": "p x m", "E": "n x n"}
+    options.add_matrices(parser, shapes)
     add = parser.add_argument
-    add("model", metavar="MODEL", help="FILE or FILE:STRUCT")
     add(
         "--plot",
         type=destination.expanded,
@@ -50,24 +53,33 @@ def add_parser(commands: Any) -> None:
         default=None,
         help="take time to be discrete, though the file has no sampling time",
     )
+    add(
+        "--stable-part",
+        action="store_true",
+        help="leave out the poles that are not stable, and say how many there are",
+    )
     parser.set_defaults(run=run)
 
 
 def run(args: argparse.Namespace) -> int:
+    given, name = options.given_matrices(args), args.model or (args.A or [None])[0]
     if args.plot:
-        destination.check(args.plot, plot.SUFFIXES, model.paths_of(args.model))
-    system = System.from_file(args.model, args.discrete)
+        destination.check(args.plot, plot.SUFFIXES, model.paths_of(args.model, **given))
+    system = System(read_system(args.model, args.discrete, **given))
     (outputs, inputs), time = system.D.shape, "discrete" if system.discrete else "continuous"
     counts = f"order {system.order}, {inputs} input(s), {outputs} output(s)"
-    terminal.say(*system.notes, f"{args.model}: {counts}, {time} time")
+    terminal.say(*system.notes, f"{name}: {counts}, {time} time")
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         try:
+            if args.stable_part:
+                system = system.stable_part()
+                terminal.say(system.notes[-1])
             values, h2 = system.hankel_singular_values(), system.h2_norm()
         except NotConverged as error:
             terminal.complain(f"not converged: {error}")
             return 1
-    shown = values[values > SHARE * values[0]]
+    shown = values[values > SHARE * values[:1]]
     terminal.say(
         f"Hankel singular values ({len(shown)} above {SHARE:g} of the largest):",
         *(f"{j:6d}  {value:.7e}" for j, value in enumerate(shown, 1)),
@@ -77,7 +89,7 @@ def run(args: argparse.Namespace) -> int:
         if message not in system.notes:
             terminal.complain(f"warning: {message}")
     if args.plot:
-        plot.save(args.plot, draw(values, f"{args.model}\n{counts}, H2 norm {h2:.6g}"))
+        plot.save(args.plot, draw(values, f"{name}\n{counts}, H2 norm {h2:.6g}"))
         terminal.say(f"Wrote {args.plot}")
     return int(any(issubclass(warning.category, AccuracyWarning) for warning in caught))
 
@@ -90,7 +102,7 @@ def draw(values: Array, title: str) -> Any:
     axes = figure.subplots()
     axes.set_title(title, parse_math=False, fontsize="medium", wrap=True)
     axes.set(xlabel="$j$", ylabel=r"Hankel singular value $\sigma_j$")
-    values = values[values > 1e-4 * SHARE * values[0]]
+    values = values[values > 1e-4 * SHARE * values[:1]]
     j, count = np.arange(1, len(values) + 1), np.count_nonzero(values > SHARE * values[:1])
     plot.curve(axes, j[:count], values[:count])
     if count < len(values):

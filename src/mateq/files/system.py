@@ -1,41 +1,43 @@
-"""A whole state-space model from a file."""
+"""A whole state-space model from a model file, from one file per matrix, or from both."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import replace
 
-from mateq._linalg import Matrix, checks
+import numpy as np
+
+from mateq.errors import InputError
 from mateq.files import model
 from mateq.files.operands import Spec, read_model
+from mateq.state_space import StateSpace
 
 
-@dataclass(frozen=True, eq=False)
-class SystemData:
-    """E x′ = A x + B u and y = C x. In discrete time the next state takes the place of x′."""
+def read_system(path: Spec | None, discrete: bool | None = None, **given: list[Spec]) -> StateSpace:
+    """The model of first or second order in FILE or FILE:STRUCT. Doubts become warnings.
 
-    #: A and E are n×n, and CSR arrays if the file has them sparse. B and C are dense.
-    A: Matrix
-    B: Matrix
-    C: Matrix | None
-    E: Matrix | None
-    discrete: bool
-    #: Sentences for the user on how the file was understood.
-    notes: tuple[str, ...]
-    #: The feedthrough of y = C x + D u, unchecked, if a model of first order has one.
-    D: Matrix | None = None
-    second_order: bool = False
-
-
-def read_system(path: Spec) -> SystemData:
-    """The model in FILE or FILE:STRUCT, of first or second order. Doubts become warnings."""
-    found = read_model(path, ("A", "B", "C", "D", "E"), optional=("C", "D", "E"))
+    Args:
+        path: the model file, which supplies each matrix that `given` leaves out.
+        discrete: the kind of time, if the file has no sampling time.
+        given: any of A, B, C, D and E, each as a list of one "FILE[:NAME]".
+    """
+    found = read_model(path, ("A", "B", "C", "D", "E"), given, optional=("C", "D", "E"))
+    if found.sampling and discrete is False:
+        raise InputError(f"discrete is False, but {path} has a sampling time")
+    if found.second_order and discrete:
+        raise InputError(f"discrete is True, but {path} is a second-order model in continuous time")
     M = {role: operands[0].matrix for role, operands in found.operands.items()}
     with model.naming_origins(found.operands):
-        A = checks.square(M["A"], "A")
-        B = checks.block(model.columns(M["B"], A), "B", A.shape[0], "A")
-        C = model.output_columns(M["C"], A).T if "C" in M else None
-        E = checks.square(M["E"], "E", A.shape[0], "A") if "E" in M else None
+        B = model.columns(M["B"], M["A"])
+        C, D = (model.columns(M["C"].T, M["A"]).T, M.get("D")) if "C" in M else (None, None)
+        system = StateSpace.checked(M["A"], B, C, D, M.get("E"), bool(found.sampling or discrete))
     notes = found.notes
     if found.sampling:
         notes += (f"{found.sampling}, so the model is taken to be in discrete time",)
-    return SystemData(A, B, C, E, bool(found.sampling), notes, M.get("D"), found.second_order)
+    if found.second_order and C is None:
+        C, note = (
+            np.roll(system.B.T, system.order // 2, axis=1),
+            "the output is taken to be y = B' q",
+        )
+        notes += (f"{path} has no C, so {note}",)
+        system = replace(system, C=C, D=np.zeros((len(C), len(C))), assumed_output=notes[-1])
+    return replace(system, notes=notes)

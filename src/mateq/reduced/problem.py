@@ -7,9 +7,13 @@ from functools import cached_property
 
 from mateq._linalg import Array, Matrix, cost, norm, symmetrised
 from mateq._linalg.cost import WorkCounter
-from mateq._linalg.refinement import refined
-from mateq._linalg.sylvester import DenseSylvester, Pencil
+from mateq._linalg.refinement import refine
 from mateq._linalg.terms import Terms, dense
+from mateq.dense.bartels_stewart import DenseSylvester
+from mateq.dense.schur import Pencil
+
+#: A relative residual below this is within a few hundred rounding errors, and is not refined.
+_REFINED = 1e-13
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +85,14 @@ class Problem:
     @cached_property
     def direct_solution(self) -> tuple[Array, float]:
         """The Y of a square problem of two terms, after iterative refinement, and ‖𝒯(Y) − C‖_F."""
-        return refined(self.sylvester.solve, self.residual, self.C, self.enforce_symmetry)
+        enough = _REFINED * norm(self.C)
+        Y, _ = refine(
+            lambda R: self.enforce_symmetry(self.sylvester.solve(R)),
+            self.terms.apply,
+            self.C,
+            lambda R, _: norm(R) < enough,
+        )
+        return Y, self.residual_norm(Y)
 
 
 def _leading_pencil(A: Matrix, E: Matrix, k: int) -> Pencil:

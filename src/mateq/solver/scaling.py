@@ -45,11 +45,6 @@ class Scaling:
         left, right = map(_normalised, found, (equation.F1, equation.F2))
         return cls(equation.scaled(left, right), (left, right))
 
-    @property
-    def units(self) -> tuple[DiagonalScaling, DiagonalScaling] | None:
-        """The name under which `systems/` reads `sides`."""
-        return self.sides
-
     def __str__(self) -> str:
         if self.sides is None:
             return "the equation is not scaled"

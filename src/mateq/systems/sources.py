@@ -1,110 +1,112 @@
-"""A checked model from matrices, from another library's object or from a file."""
+"""A checked model from the arguments of `System`: matrices, another library's object or a file."""
 
 from __future__ import annotations
 
+import functools
 import os
-from dataclasses import dataclass, replace
-from typing import Any
+import sys
+import warnings
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, TypeVar, cast
 
 import numpy as np
-import scipy.sparse as sp
 
-from mateq._linalg import Array, checks
+from mateq._linalg import checks
 from mateq.errors import InputError
-from mateq.files.model import output_columns
 from mateq.files.system import read_system
-from mateq.systems.model import Model
+from mateq.state_space import StateSpace
+from mateq.systems import transfer_functions
+
+Constructor = TypeVar("Constructor", bound=Callable[..., None])
 
 
-@dataclass(frozen=True, eq=False)
-class Source:
-    #: Its C has no rows if none was given.
-    model: Model
-    D: Array
-    #: Sentences for the user on how the input was understood.
-    notes: tuple[str, ...] = ()
-    #: The one among them that says what was taken for a missing C.
-    guess: str | None = None
-
-
-def of(A: Any, B: Any, C: Any, E: Any, discrete: Any, D: Any) -> Source:
-    """From the arguments of `System`."""
+def model_of(A: Any, B: Any, C: Any, E: Any, discrete: Any, D: Any) -> StateSpace:
     if not (discrete is None or isinstance(discrete, bool | np.bool_)):
         raise InputError(f"discrete must be True or False, not {discrete!r}")
     discrete = None if discrete is None else bool(discrete)
+    if isinstance(A, StateSpace):
+        return A
     is_file = isinstance(A, str | os.PathLike)
-    if not (is_file or _is_state_space(A) or _converter(A)):
-        if B is None:
+    if is_file or any(hasattr(A, name) for name in ("C", "den", "to_ss", "omega")):
+        if any(M is not None for M in (B, C, E, D)):
             raise InputError(
-                "B is missing: give the matrices A, B and C, the name of a model file, or a "
-                f"state-space object of SciPy or python-control, not a {type(A).__name__} alone"
+                "a model file or object brings its own matrices; leave out B, C, E and D"
             )
-        return _of_matrices(A, B, C, E, bool(discrete), D)
-    if any(M is not None for M in (B, C, E, D)):
-        raise InputError("a model file or object brings its own matrices; leave out B, C, E and D")
-    return _of_file(A, discrete) if is_file else _of_object(A, discrete)
+        if is_file:
+            return read_system(A, discrete)
+        return replace(_realised(A), discrete=_is_discrete(A, discrete))
+    if B is None:
+        raise InputError(
+            "B is missing: give the matrices A, B and C, the name of a model file, or a "
+            f"system of SciPy or python-control, not a {type(A).__name__} alone"
+        )
+    return StateSpace.checked(A, B, C, D, E, bool(discrete))
 
 
-def _of_matrices(A: Any, B: Any, C: Any, E: Any, discrete: bool, D: Any) -> Source:
-    A = checks.square(A, "A")
-    n = A.shape[0]
-    B = checks.block(B, "B", n, "A")
-    C = np.zeros((0, n)) if C is None else output_columns(_matrix(C, "C"), A).T
-    if getattr(E, "shape", None) == (len(C), B.shape[1]) != A.shape:
-        raise InputError("E has the shape of D, but the fourth argument is E; pass D by keyword")
-    model = Model(A, B, C, None if E is None else checks.square(E, "E", n, "A"), discrete)
-    return Source(model, _feedthrough(D, (len(C), B.shape[1])))
+def guarding_against_positional_d(constructor: Constructor) -> Constructor:
+    """Other libraries take D as the fourth matrix, but `System` takes E. Say so if in doubt."""
+
+    @functools.wraps(constructor)
+    def guarded(self: Any, *args: Any, **keywords: Any) -> None:
+        if len(args) > 3 and keywords.get("D") is None and not any(M is None for M in args[:4]):
+            A, B, C, fourth = args[:4]
+            model = StateSpace.checked(A, B, C, None, None, False)
+            if not hasattr(fourth, "shape") or isinstance(fourth, np.generic):
+                fourth = checks.as_array(fourth, "E")
+            size, advice = np.prod(fourth.shape), "the fourth argument is E; pass D by keyword"
+            is_zero = isinstance(fourth, np.ndarray) and not fourth.any()
+            if size == model.D.size or (is_zero and size == 1):
+                if is_zero or size != model.order**2:
+                    raise InputError(f"E looks like D, but {advice}")
+                if fourth.ndim < 2 or fourth.shape == model.D.shape:
+                    message = f"E has the shape of D. It is taken as E, as {advice}, or E=..."
+                    warnings.warn(message, stacklevel=2)
+        constructor(self, *args, **keywords)
+
+    return cast(Constructor, guarded)
 
 
-def _matrix(M: Any, name: str) -> Any:
-    """With two axes at least. A vector becomes a row."""
-    M = M if sp.issparse(M) else checks.real_values(checks.as_array(M, name), name)
-    return M.reshape(1, -1) if M.ndim < 2 else M
+def _realised(system: Any) -> StateSpace:
+    """The matrices of a system of SciPy or python-control, in whichever form it is stored."""
+    if all(hasattr(system, name) for name in "ABC"):
+        E, D = (getattr(system, name, None) for name in "ED")
+        # A static gain has no states in python-control, and in SciPy one that is all zeros.
+        matrices = system.A, system.B, system.C
+        if all(type(M) is np.ndarray and not M.any() for M in matrices) and len(system.A) <= 1:
+            return StateSpace.static(checks.real_values(np.atleast_2d(system.D), "D"), False)
+        return StateSpace.checked(*matrices, D, E, False)
+    if hasattr(system, "gain"):
+        zeros = np.atleast_2d(system.zeros)
+        pairs = zip(zeros, np.resize(system.gain, len(zeros)), strict=True)
+        rows = [[transfer_functions.from_roots(z, system.poles, gain)] for z, gain in pairs]
+        return transfer_functions.assembled(rows)
+    if isinstance(getattr(system, "den", None), np.ndarray) and system.den.dtype != object:
+        return transfer_functions.from_polynomials(list(np.atleast_2d(system.num)), system.den)
+    if hasattr(system, "den"):  # python-control has a numerator and denominator for each entry
+        rows = [
+            [transfer_functions.from_polynomials([b], a) for b, a in zip(*row, strict=True)]
+            for row in zip(system.num, system.den, strict=True)
+        ]
+        return transfer_functions.assembled(rows)
+    if hasattr(system, "omega") or not hasattr(system, "to_ss"):
+        raise InputError(
+            f"a {type(system).__name__} has no state-space form. For frequency response data, fit "
+            "a model first, and pass its matrices, its polynomials or its zeros and poles"
+        )
+    return _realised(system.to_ss())
 
 
-def _feedthrough(D: Any, shape: tuple[int, int]) -> Array:
-    if D is None:
-        return np.zeros(shape)
-    D = _matrix(D.toarray() if sp.issparse(D) else D, "D")
-    if D.size == 1 and not D.any():  # D = 0 stands for any shape, as in MATLAB
-        return np.zeros(shape)
-    if D.shape != shape and not (1 in shape and D.shape == shape[::-1]):
-        raise InputError(f"D must have shape {shape} like C B, but has shape {D.shape}")
-    return np.asarray(D.reshape(shape))
-
-
-def _of_file(path: Any, discrete: bool | None) -> Source:
-    data = read_system(path)
-    if data.discrete and discrete is not None and not discrete:
-        raise InputError(f"discrete is False, but {path} has a sampling time")
-    if data.second_order and discrete:
-        raise InputError(f"discrete is True, but {path} is a second-order model in continuous time")
-    C, guess = data.C, None
-    if C is None and data.second_order:
-        C = np.roll(data.B.T, len(data.B) // 2, axis=1)
-        guess = f"{path} has no C, so the output is taken to be y = B' q"
-    D = None if data.C is None else data.D
-    source = _of_matrices(data.A, data.B, C, data.E, data.discrete or bool(discrete), D)
-    return replace(source, notes=data.notes + ((guess,) if guess else ()), guess=guess)
-
-
-def _is_state_space(system: Any) -> bool:
-    return all(hasattr(system, name) for name in "ABC")
-
-
-def _converter(system: Any) -> Any:
-    """The method with which a transfer function becomes a state-space object."""
-    return getattr(system, "to_ss", None)
-
-
-def _of_object(system: Any, discrete: bool | None) -> Source:
-    """SciPy has dt = None in continuous time, and python-control 0. Otherwise dt is True or > 0."""
-    if not _is_state_space(system):
-        system = _converter(system)()
-    dt = getattr(system, "dt", None)
-    # To python-control, dt = None leaves the time open.
-    is_open = dt is None and (hasattr(system, "isdtime") or not hasattr(system, "dt"))
-    if not is_open and discrete is not None and discrete != bool(dt):
-        raise InputError(f"discrete is {discrete}, but the system has dt = {dt}")
-    E, D = (getattr(system, name, None) for name in "ED")
-    return _of_matrices(system.A, system.B, system.C, E, bool(dt or discrete), D)
+def _is_discrete(system: Any, discrete: bool | None) -> bool:
+    """In SciPy the class decides. In python-control, dt = 0 is continuous and None is open."""
+    dt, signal = getattr(system, "dt", None), sys.modules.get("scipy.signal")
+    if signal and isinstance(system, signal.lti | signal.dlti):
+        own = isinstance(system, signal.dlti)
+    elif dt is None and (hasattr(system, "isdtime") or not hasattr(system, "dt")):
+        return bool(discrete)
+    else:
+        own = bool(dt)
+    if discrete not in (None, own):
+        time = "discrete" if own else "continuous"
+        raise InputError(f"discrete is {discrete}, but the system is {time}, with dt = {dt}")
+    return own

@@ -1,4 +1,4 @@
-"""Whether a system is stable, from its eigenvalues or from a Gramian."""
+"""Whether a system is stable, from its poles or from a Gramian."""
 
 from __future__ import annotations
 
@@ -13,93 +13,108 @@ from mateq._linalg import EPS, Array, norm, times
 from mateq._linalg.factorization import has_entries
 from mateq._linalg.semidefinite import signature
 from mateq._linalg.symmetry import is_symmetric
-from mateq.direct.operator import Operator
+from mateq.dense.operator import instability
 from mateq.errors import InputError, SingularError
 from mateq.scaling import is_pairwise_dominant
 from mateq.solution import Solution
-from mateq.systems.model import Model
+from mateq.state_space import StateSpace
 
 #: The residual that a random input's Gramian should reach, and the largest that still counts as
 #: proof, both times the order. An unstable mode escapes with about the square root as its chance.
-PROBE, _PROOF = 1e-6, 1e-4
-#: A Ritz value is believed if its residual is this share of its distance from the stable region,
+TOLERANCE, _PROOF = 1e-6, 1e-4
+#: A Ritz value is believed if its error is this share of its distance from the stable region,
 #: or the square of that where the Gramian gives no other sign of instability.
 _CONVERGED = 1e-3
 #: A negative part of the Gramian that is this many times its residual is no error.
 _INDEFINITE = 1e3
 
 
-def error(discrete: bool, pole: complex | None = None, is_clear: bool = False) -> InputError:
-    """Unless it is clearly unstable, the system may be on the border."""
-    border = "the unit circle" if discrete else "the imaginary axis"
-    where = f"outside {border}" if discrete else "in the right half-plane"
-    state, cause = "unstable", f"it has a pole {where}"
-    if not is_clear:
-        state = "unstable or only marginally stable"
-        cause = f"it has a pole on or beyond {border}, or rounding errors could move one there"
-    elif pole is not None:
-        pair = f" ± {abs(pole.imag):.6g}i" if pole.imag else ""
-        cause = f"it has the pole {pole.real:.6g}{pair} {where}"
-    time = "discrete" if discrete else "continuous"
-    return InputError(
-        f"the system is {state} in {time} time: {cause}. "
-        "It has no Gramians, Hankel singular values or H2 norm"
-    )
+def refusal(
+    discrete: bool, is_certain: bool, pole: complex | None = None, poles: Array | None = None
+) -> InputError:
+    """The error for a system that is unstable, or that rounding errors may have made so.
+
+    Args:
+        pole: the pole at fault, if it is known.
+        poles: all that are known of the others.
+    """
+    time, boundary = ("discrete", "unit circle") if discrete else ("continuous", "imaginary axis")
+    named = "a pole"
+    if pole is not None:
+        named = f"the pole {pole.real:.6g}" + (f" ± {abs(pole.imag):.6g}i" if pole.imag else "")
+    if is_certain:
+        where = "outside the unit circle" if discrete else "in the right half-plane"
+        verdict = f"the system is unstable in {time} time: it has {named} {where}"
+    else:
+        verdict = (
+            "rounding errors cannot decide whether the system is stable, marginally stable or "
+            f"unstable in {time} time: it has {named} on the {boundary} to working precision"
+        )
+    advice = "stable_part() or mateq hsv --stable-part gives the numbers of its stable part"
+    if not discrete and poles is not None and np.abs(poles).max() < 1:
+        advice += (
+            ". But its poles lie inside the unit circle: if it is a sampled model, pass "
+            "discrete=True or --discrete"
+        )
+    return InputError(f"{verdict}. {advice}")
 
 
 @contextmanager
-def explaining(discrete: bool) -> Iterator[None]:
+def singular_means_marginal(discrete: bool) -> Iterator[None]:
     """Two poles make the equation singular only if one is not stable. E must be regular."""
     try:
         yield
     except SingularError:
-        raise error(discrete) from None
+        raise refusal(discrete, is_certain=False) from None
 
 
-def check_spectrum(operator: Operator, discrete: bool) -> None:
-    """The operator has the eigenvalues μ = 2(λ − 1)/(λ + 1) in discrete time."""
-    assert operator.eigenvalues is not None
-    mu = complex(max(operator.eigenvalues, key=np.real))
-    is_clear = mu.real > (0 if operator.is_regular else np.sqrt(EPS) * norm(operator.eigenvalues))
-    if is_clear:
-        raise error(discrete, (2 + mu) / ((2 - mu) or EPS) if discrete else mu, is_clear=True)
-    if mu.real >= 0 or not operator.is_regular:
-        raise error(discrete)
+def check_poles(poles: Array, errors: Array, discrete: bool) -> None:
+    """Refuse a system unless each pole is further than its error inside the stable region."""
+    beyond = instability(poles, discrete)
+    for is_certain, suspects in (True, beyond > errors), (False, ~(beyond < -errors)):
+        if suspects.any():
+            raise refusal(discrete, is_certain, poles[suspects][beyond[suspects].argmax()], poles)
 
 
-def is_proof(model: Model, probe: Solution) -> bool:
+def is_proof(model: StateSpace, gramian: Solution) -> bool:
     """Whether this Gramian, for an input b of normal random numbers, shows stability.
 
     For a left eigenvector w with ‖w‖ = 1 whose eigenvalue is not stable, any X ⪰ 0 leaves a
     residual R with wᴴRw ≥ |wᴴb|². That is about 1, where ‖b bᵀ‖ is about the order. If the
     Gramian shows the opposite, this raises InputError.
     """
-    residual, (sign, other) = probe.residual * model.order, signature(probe.core)
+    residual, (sign, other) = gramian.residual * model.order, signature(gramian.core)
     if residual <= _PROOF and sign > 0 and not other:
         return True
-    if probe.rank:
-        _check_span(model, probe.left, _CONVERGED if residual <= _PROOF else _CONVERGED**2)
-    if residual <= _PROOF and (other if sign > 0 else 1.0) > _INDEFINITE * residual:
-        raise error(model.discrete, is_clear=True)
+    if not gramian.rank:
+        return False
+    tolerance = _CONVERGED if residual <= _PROOF else _CONVERGED**2
+    values = _checked_ritz_values(model, gramian.left, tolerance)
+    is_indefinite = residual <= _PROOF and (other if sign > 0 else 1.0) > _INDEFINITE * residual
+    # The Ritz values of a symmetric definite pencil lie between its eigenvalues.
+    is_beyond = instability(values, model.discrete).max() > math.sqrt(EPS) * np.abs(values).max()
+    if is_indefinite or (is_beyond and _is_symmetric_definite(model)):
+        raise refusal(model.discrete, True, poles=values)
     return False
 
 
-def _check_span(model: Model, basis: Array, tolerance: float) -> None:
-    """Refuse a system if this span holds an unstable eigenvector."""
+def _checked_ritz_values(model: StateSpace, basis: Array, tolerance: float) -> Array:
+    """The Ritz values of this span. It raises InputError if an unstable one has converged."""
     V = np.linalg.qr(basis)[0]
     AV, EV = times(model.A, V), times(model.E, V)
-    values, vectors = la.eig(V.T @ AV, V.T @ EV)
-    excess = np.where(np.isfinite(values), np.abs(values) - 1 if model.discrete else values.real, 0)
-    for j in np.argsort(-excess)[: np.count_nonzero(excess > 0)]:
-        image = EV @ vectors[:, j]
-        if norm(AV @ vectors[:, j] - values[j] * image) < tolerance * excess[j] * norm(image):
-            raise error(model.discrete, complex(values[j]), is_clear=True)
-    # The Ritz values of a symmetric definite pencil lie between its eigenvalues.
-    if excess.max() > math.sqrt(EPS) * np.abs(values).max() and _is_symmetric_definite(model):
-        raise error(model.discrete, is_clear=True)
+    values, left, right = la.eig(V.T @ AV, V.T @ EV, left=True)
+    values = np.where(np.isfinite(values), values, 0)
+    beyond = instability(values, model.discrete)
+    for j in np.argsort(-beyond)[: np.count_nonzero(beyond > 0)]:
+        # The error is the residual times the condition number, which is large far from normality.
+        image = EV @ right[:, j]
+        overlap = abs(np.vdot(V @ left[:, j], image)) / norm(left[:, j])
+        if norm(AV @ right[:, j] - values[j] * image) < tolerance * beyond[j] * overlap:
+            raise refusal(model.discrete, True, complex(values[j]), values)
+    return values
 
 
-def _is_symmetric_definite(model: Model) -> bool:
+def _is_symmetric_definite(model: StateSpace) -> bool:
     """E passes for definite if its principal minors of the orders 1 and 2 are positive."""
     E = model.E
     if not (has_entries(E) and is_symmetric(model.A) and is_symmetric(E)):

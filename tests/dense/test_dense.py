@@ -6,21 +6,22 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.sparse.csgraph import connected_components
 
-from mateq._linalg.parts import parts_of
-from mateq._linalg.sylvester import DenseSylvester, Pencil
+from mateq.dense.bartels_stewart import DenseSylvester
+from mateq.dense.blocks import irreducible_blocks
+from mateq.dense.schur import Pencil
 
 
 @given(st.integers(0, 999), st.sampled_from([2, 7, 60]), st.booleans())
-def test_a_pencil_is_factorised_part_by_part(seed, n, mass):
+def test_a_pencil_is_factorised_block_by_block(seed, n, mass):
     rng = np.random.default_rng(seed)
     A, E = rng.standard_normal((2, n, n)) * (rng.random((2, n, n)) < 1 / n)
     E = E / 4 + np.eye(n) if mass else None
-    M, parts = np.eye(n) if E is None else E, parts_of(A, E)
+    M, blocks = np.eye(n) if E is None else E, irreducible_blocks(A, E)
     links = abs(A) + abs(M) > 0
     count = connected_components(links, connection="strong")[0]
-    assert (1 if parts is None else parts.max() + 1) == count
-    assert parts is None or not (links & (parts[:, None] > parts)).any()
-    pencil = Pencil.by_parts(A, E, parts)
+    assert (1 if blocks is None else blocks.max() + 1) == count
+    assert blocks is None or not (links & (blocks[:, None] > blocks)).any()
+    pencil = Pencil.by_blocks(A, E, blocks)
     np.testing.assert_allclose(pencil.P @ A @ pencil.Z, pencil.triangle(), atol=1e-10)
     np.testing.assert_allclose(pencil.P @ M @ pencil.Z, np.eye(n), atol=1e-10)
     assert not np.tril(pencil.triangle(), -2).any()

@@ -5,46 +5,49 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from mateq._linalg import EPS, Array, norm, times, transposed
-from mateq.scaling import DiagonalScaling
-from mateq.systems.model import Model
+from mateq.scaling import DiagonalScaling, from_gramians
+from mateq.state_space import StateSpace
 
 #: The relative error that is promised, for the values above this share of the largest.
 ACCURACY = SHARE = 1e-6
 #: An error is taken to be this many times the difference between two computations.
 _SAFETY = 3.0
-#: New units must bring ‖Y‖‖E Z‖ down by this factor.
-_GAIN = 10.0
+#: The balanced truncation that is held against the transfer function leaves out the values below
+#: this share of the largest. A thousand of them stay within the promised error.
+_TRUNCATED = 1e-10
+#: Entries of a factor below this are lost, as their squares in the Gramian underflow.
+_UNDERFLOW = 1e-150
 
 
 @dataclass(frozen=True, eq=False)
-class Measures:
+class Result:
     #: The Hankel singular values that were found, and their absolute errors. The last value is 0,
     #: and stands for all that follow.
     values: Array
     errors: Array
     h2: float
-    h2_error: float = 0.0
-    #: Values up to this size cannot be told from zero.
-    floor: float = 0.0
+    h2_error: float
+    #: The balanced truncation that comes from the same Gramians.
+    truncation: StateSpace
 
-    @classmethod
-    def of(cls, values: Array, h2: float) -> Measures:
-        return cls(np.append(values, 0.0), np.zeros(len(values) + 1), h2)
-
-    def above(self, floor: float) -> Measures:
+    def above(self, floor: float) -> Result:
+        """The result, given that values up to this size cannot be told from zero."""
         errors = np.where(self.values > floor, self.errors, np.maximum(self.errors, floor))
-        h2_error = math.inf if self.values[0] < floor else self.h2_error
-        return replace(self, errors=errors, h2_error=h2_error, floor=max(floor, self.floor))
+        h2_error = math.inf if self.values[0] <= floor else self.h2_error
+        return replace(self, errors=errors, h2_error=h2_error)
 
-    def unchecked(self) -> Measures:
-        return replace(self, errors=self.errors + math.inf, h2_error=math.inf)
+    def off_by(self, gap: float) -> Result:
+        """The result, given that it misses the transfer function by this much."""
+        h2_error = self.h2 * gap / self.values[0] if gap < self.values[0] else math.inf
+        return replace(self, errors=self.errors + gap, h2_error=max(self.h2_error, h2_error))
 
-    def compared_with(self, rougher: Measures) -> Measures:
-        """The same, with the errors that a computation of no better accuracy suggests."""
+    def compared_with(self, rougher: Result) -> Result:
+        """The result, with the errors that a computation of no better accuracy suggests."""
         length = max(len(self.values), len(rougher.values))
         values, others = (resized(x.values, length) for x in (self, rougher))
         errors = np.pad(self.errors, (0, length - len(self.errors)), "edge")
@@ -52,17 +55,17 @@ class Measures:
         h2_error = max(self.h2_error, _SAFETY * abs(self.h2 - rougher.h2))
         return replace(self, values=values, errors=errors, h2_error=h2_error)
 
-    def with_feedthrough(self, size: float) -> Measures:
-        """For a D with this norm, in discrete time. Its square adds to that of the H2 norm."""
+    def with_feedthrough(self, size: float) -> Result:
+        """The result for a D of this norm in discrete time, whose square adds to that of H2."""
         h2 = math.hypot(self.h2, size)
         return replace(self, h2=h2, h2_error=math.hypot(self.h2 + self.h2_error, size) - h2)
 
     def h2_errors(self) -> tuple[float, float]:
-        """Relative and absolute."""
+        """The relative and the absolute error of the H2 norm."""
         return self.h2_error and self.h2_error / (self.h2 or math.nan), self.h2_error
 
     def hankel_errors(self, order: int) -> tuple[float, float]:
-        """The largest relative and absolute ones among the values that are promised."""
+        """The largest relative and absolute errors among the values that are promised."""
         return float(self._relative_errors(order).max(initial=0)), float(self.errors.max())
 
     def h2_doubt(self) -> str | None:
@@ -88,21 +91,21 @@ class Measures:
         )
 
     def _relative_errors(self, order: int) -> Array:
-        """Those of the values that are, or may be, above the promised share of the largest."""
+        """The errors of the values that are, or may be, above the promised share of the largest."""
         values, errors = self.values[:order], self.errors[:order]
-        count = np.flatnonzero(values + errors > SHARE * values[0]).max(initial=-1) + 1
+        count = np.flatnonzero(values + errors > SHARE * self.values[0]).max(initial=-1) + 1
         with np.errstate(divide="ignore"):
             return np.asarray(errors[:count] / values[:count])
 
 
-class Attempts:
+class Results:
     """Takes results from an iterator only while those so far fall short."""
 
-    def __init__(self, results: Iterator[Measures]) -> None:
+    def __init__(self, results: Iterator[Result]) -> None:
         self._results = results
-        self._taken: list[Measures] = []
+        self._taken: list[Result] = []
 
-    def best(self, error: Callable[[Measures], tuple[float, float]]) -> Measures:
+    def best(self, error: Callable[[Result], tuple[float, float]]) -> Result:
         """The first whose relative error is small enough, or else the least absolute error."""
         while not (good := [x for x in self._taken if error(x)[0] <= ACCURACY]):
             if (result := next(self._results, None)) is None:
@@ -112,34 +115,48 @@ class Attempts:
 
 
 @dataclass(frozen=True, eq=False)
-class Factors:
-    """P ≈ Z Zᵀ and Q ≈ Y Yᵀ, in the units of the model."""
+class GramianFactors:
+    """P ≈ Z Zᵀ and Q ≈ Y Yᵀ, the Gramians of the model."""
 
-    model: Model
+    model: StateSpace
     Z: Array
     Y: Array
 
-    @property
+    @cached_property
     def size(self) -> float:
-        """The least ‖Y‖‖E Z‖ that any units can give. Rounding errors go by it, and not by σ₁."""
+        """The least ‖Y‖‖E Z‖ under any scaling. Rounding errors go by it, and not by σ₁."""
         return float(_rows(self.Y) @ _rows(times(self.model.E, self.Z)))
 
-    def measures(self) -> Measures:
-        sigma = np.linalg.svd(self.Y.T @ times(self.model.E, self.Z), compute_uv=False)
-        return Measures.of(sigma, norm(self.model.C @ self.Z)).above(2 * EPS * self.size)
+    @cached_property
+    def _svd(self) -> tuple[Array, Array, Array]:
+        return np.linalg.svd(self.Y.T @ times(self.model.E, self.Z), full_matrices=False)
 
-    def better_units(self, units: DiagonalScaling, resolved: float) -> DiagonalScaling | None:
-        """Those in which each state is as controllable as it is observable, if that gains much.
+    def projection(self, level: float) -> tuple[Array, Array]:
+        """W and V of the balanced truncation to the Hankel singular values above that level."""
+        U, sigma, Vt = self._svd
+        kept = sigma > level
+        return self.Y @ U[:, kept] / np.sqrt(sigma[kept]), self.Z @ Vt[kept].T / np.sqrt(
+            sigma[kept]
+        )
 
-        Where the output is far from the input, it depends on entries of P that are tiny in the
-        model's `units`. Rows below the share `resolved` of the largest are not believed.
-        """
-        p, q = _rows(self.Z), _rows(times(transposed(self.model.E), self.Y))
-        p, q = p + resolved * p.max(), q + resolved * q.max()
-        if not norm(p) * norm(q) > _GAIN * (p @ q):
-            return None
-        d = np.sqrt(p) / np.sqrt(q)
-        return DiagonalScaling(units.states * d, units.rows * d)
+    def result(self) -> Result:
+        values = np.append(self._svd[1], 0.0)
+        truncation = self.model.projected(*self.projection(_TRUNCATED * values[0]))
+        result = Result(values, 0 * values, norm(self.model.C @ self.Z), 0.0, truncation)
+        return result.above(2 * EPS * self.size + _UNDERFLOW * (norm(self.Y) + norm(self.Z)))
+
+    def cancellation(self) -> float:
+        """How much larger the H2 norm would be if the terms of C x, or of Bᵀy, did not cancel."""
+        B, C = np.abs(self.model.B), np.abs(self.model.C)
+        bound = max(norm(C @ _rows(self.Z)), norm(_rows(self.Y) @ B))
+        return bound / max(norm(self.model.C @ self.Z), EPS * bound) if bound else 0.0
+
+    def better_scaling(self, resolution: float, gain: float) -> DiagonalScaling | None:
+        """The scaling that makes each state as controllable as observable, if that gains much."""
+        d = from_gramians(
+            _rows(self.Z), _rows(times(transposed(self.model.E), self.Y)), resolution, gain
+        )
+        return None if d is None else DiagonalScaling(d, d)
 
 
 def _rows(Z: Array) -> Array:

@@ -1,0 +1,272 @@
+"""The operator of a matrix equation, factorised once and then solved with and refined."""
+
+from __future__ import annotations
+
+import logging
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property, reduce
+from operator import add
+from typing import Any
+
+import numpy as np
+import scipy.linalg as la
+import scipy.sparse as sp
+
+from mateq._linalg import EPS, Array, Map, Matrix, hermitian_part, norm
+from mateq._linalg.double_word import DoubleWord, rounded
+from mateq._linalg.factorization import nonsingular
+from mateq._linalg.refinement import refine
+from mateq._linalg.terms import Terms, dense
+from mateq.dense.bartels_stewart import DenseSylvester
+from mateq.dense.blocks import irreducible_blocks
+from mateq.dense.schur import Pencil
+from mateq.errors import SingularError
+
+logger = logging.getLogger(__name__)
+
+#: An eigenvalue is known to about this many ε times the entries that it is made of.
+UNCERTAINTY = 32
+#: Up to this order, refinement in double-word arithmetic takes no more than a few milliseconds.
+EXTENDED = 50
+#: A correction that is this share of X shows that X has hardly a correct digit.
+_NO_DIGITS = 0.01
+#: Making a generator takes longer than solving a small equation.
+_NOISE = np.random.default_rng(0).standard_normal((64, 64))
+
+
+class Operator:
+    """X ↦ Σ left[j] X right[j]ᵀ, with an approximate inverse."""
+
+    terms: Terms
+    #: Where this is False, the inverse gives one of the many solutions if there is any.
+    is_regular: bool
+    #: Whether a semidefinite right-hand side is known to give a semidefinite X.
+    has_definite_inverse = False
+
+    def inverse(self, C: Array, hermitian: bool = False) -> Array:
+        raise NotImplementedError
+
+    def apply(self, X: Any) -> Any:
+        """The image of an array, or of a `DoubleWord` in that precision."""
+        if not isinstance(X, DoubleWord):
+            return self.terms.apply(X)
+        (n, p), pairs = X.high.shape, zip(self.terms.left, self.terms.right, strict=True)
+        halves = ((A, X if B is None else X @ dense(B, p).T) for A, B in pairs)
+        return reduce(add, (Y if A is None else dense(A, n) @ Y for A, Y in halves))
+
+    def rounding_errors(self, X: Array, C: Array) -> Array:
+        """ε(Σ |left||X||right|ᵀ + |C|): the size of the rounding errors in a residual."""
+        return np.asarray(EPS * (self.terms.absolute().apply(np.abs(X)) + np.abs(C)))
+
+    def solve(self, C: Any, hermitian: bool = False, backward_stable: bool = False) -> Any:
+        """X with apply(X) = C, in the precision of C, which is an array or a `DoubleWord`.
+
+        It raises SingularError where the equation does not determine a single digit of X. If the
+        operator is not regular, it is up to the caller to look at the residual. With
+        `backward_stable`, a large X is not corrected if its residual is at rounding level.
+        """
+
+        def inverse(R: Array) -> Array:
+            X = self.inverse(R, hermitian)
+            return hermitian_part(X) if hermitian else X
+
+        def is_negligible(R: Array, X: Array) -> bool:
+            # For a small X, a correction costs less than this bound on the error of computing R.
+            if not backward_stable or min(R.shape) <= EXTENDED:
+                return not R.any()
+            return bool((np.abs(R) <= min(R.shape) * self.rounding_errors(X, C)).all())
+
+        with np.errstate(all="ignore"):
+            X, error = refine(inverse, self.apply, C, is_negligible)
+            if not error <= _NO_DIGITS * norm(rounded(X)):
+                raise SingularError
+        return X
+
+
+class KroneckerOperator(Operator):
+    """Any number of terms, by one LU factorisation of order n·p."""
+
+    def __init__(self, terms: Terms, shape: tuple[int, int]) -> None:
+        self.terms, self.is_regular = terms, True
+        self._matrix = kronecker_matrix(terms, shape)
+        try:
+            self._solve = nonsingular(self._matrix).solve
+        except la.LinAlgError:
+            self.is_regular = False
+
+    @cached_property
+    def _solve(self) -> Map:
+        logger.info("the Kronecker matrix is singular, so its pseudo-inverse is used")
+        return la.pinv(dense(self._matrix, self._matrix.shape[0])).dot
+
+    def inverse(self, C: Array, hermitian: bool = False) -> Array:
+        return self._solve(C.reshape(-1, 1)).reshape(C.shape)
+
+
+def kronecker_matrix(terms: Terms, shape: tuple[int, int]) -> Matrix:
+    """The matrix that acts on X.ravel(). It is sparse if all terms are."""
+    if not all(map(sp.issparse, [*terms.left, *terms.right])):
+        return terms.kronecker(*shape)
+    return sum(sp.kron(A, B, format="csr") for A, B in zip(terms.left, terms.right, strict=True))
+
+
+@dataclass(eq=False)
+class TwoTermOperator(Operator):
+    """X ↦ A X + X Bᵀ for the pencils (A, None) and (B, None), by Schur forms.
+
+    For the one pencil (A, E) it is X ↦ A X Eᴴ + E X Aᴴ, or X ↦ A X Aᴴ − E X Eᴴ if `discrete`.
+    All matrices are arrays of one type, float64 or complex128.
+    """
+
+    pencils: Sequence[tuple[Array, Array | None]]
+    discrete: bool = False
+    #: Whether to sort the states by their rates even where the pencil is irreducible.
+    graded: bool = False
+    #: Whether the inverse leaves out the pairs of eigenvalues in `null`.
+    deflated: bool = False
+
+    @cached_property
+    def terms(self) -> Terms:  # type: ignore[override]
+        (A, E), (B, _) = self.pencils[0], self.pencils[-1]
+        if len(self.pencils) == 2:
+            return Terms([A, None], [None, B])
+        if self.discrete:
+            return Terms([A, E], [A.conj(), -dense(E, len(A)).conj()])
+        return Terms([A, E], [None if E is None else E.conj(), A.conj()])
+
+    @cached_property
+    def blocks(self) -> list[Array | None]:
+        """For each pencil, the labels of its irreducible blocks, or None if there is only one."""
+        found = [(irreducible_blocks(A, E), np.zeros(len(A), int)) for A, E in self.pencils]
+        return [one if blocks is None and self.graded else blocks for blocks, one in found]
+
+    @cached_property
+    def schur(self) -> list[Pencil]:
+        try:
+            pairs = zip(self.pencils, self.blocks, strict=True)
+            return [Pencil.by_blocks(*pencil, blocks) for pencil, blocks in pairs]
+        except la.LinAlgError:
+            raise SingularError from None
+
+    @cached_property
+    def kernel(self) -> DenseSylvester:
+        """The back substitution. A Stein equation gets there by the Cayley transform."""
+        left, *right = self.schur
+        if self.discrete:
+            # −A gives the same equation, and the transform is best far from the eigenvalue −1.
+            centres = left.T if left.T.ndim == 1 else left.T.diagonal()
+            if np.abs(centres + 1).min() < np.abs(centres - 1).min():
+                left = Pencil(left.P, left.Z, -left.T)
+            try:
+                left = left.cayley()
+            except la.LinAlgError:
+                raise SingularError from None
+        null = self.null if self.deflated else None
+        return DenseSylvester(left, right[0] if right else left.conj(), null)
+
+    def inverse(self, C: Array, hermitian: bool = False) -> Array:
+        return self.kernel.solve(C, hermitian and len(self.pencils) == 1)
+
+    def adjoint(self) -> Operator:
+        """The operator of the transposed matrices, which must be real, on the same Schur forms."""
+        return _Adjoint(self)
+
+    def eigenvalues(self, index: int = 0) -> tuple[Array, Array]:
+        """The eigenvalues of a pencil, and how far rounding moves each if it is well conditioned.
+
+        The latter is ε|p|ᵀ(|A| + |λ||E|)|z| for the left and right Schur vectors p and z. That is
+        ε|λ| for a triangular or graded matrix, and about ε‖A‖ where λ is left by cancellation.
+        """
+        (A, E), schur = self.pencils[index], self.schur[index]
+        values, Z = schur.eigenvalues(), np.abs(schur.Z)
+        images = np.abs(A) @ Z + (0 if E is None else np.abs(E) @ Z * np.abs(values))
+        sizes = np.maximum(np.sum(np.abs(schur.P).T * images, axis=0), np.abs(values))
+        return values, UNCERTAINTY * EPS * sizes
+
+    @cached_property
+    def null(self) -> Array:
+        """For each pair of eigenvalues of real pencils, whether it makes the operator singular."""
+        sides = [self.eigenvalues(index) for index in range(len(self.pencils))]
+        (lam, u), (mu, v) = (x[:, None] for x in sides[0]), sides[-1]
+        if self.discrete:
+            return np.asarray(np.abs(lam * mu - 1) <= u * np.abs(mu) + np.abs(lam) * v)
+        return np.asarray(np.abs(lam + mu) <= u + v)
+
+    @property
+    def is_regular(self) -> bool:  # type: ignore[override]
+        return not self.null.any()
+
+    @property
+    def has_definite_inverse(self) -> bool:  # type: ignore[override]
+        beyond = instability(self.schur[0].eigenvalues(), self.discrete)
+        return len(self.pencils) == 1 and bool(beyond.max() <= 0 or beyond.min() >= 0)
+
+    @cached_property
+    def random_solution(self) -> Array:
+        """The solution for a random right-hand side, in the coordinates of the Schur forms.
+
+        If a Lyapunov operator has a null vector then it has a Hermitian one, which halves the work.
+        """
+        A, B, hermitian = self.pencils[0][0], self.pencils[-1][0], len(self.pencils) == 1
+        if max(len(A), len(B)) <= len(_NOISE):
+            C = _NOISE[: len(A), : len(B)].astype(A.dtype)
+        else:
+            C = np.random.default_rng(0).uniform(-1, 1, (len(A), len(B))).astype(A.dtype)
+        return self.kernel.substitute(C + C.T if hermitian else C, hermitian)
+
+    def is_well_conditioned(self, precision: float = EPS) -> bool:
+        """Whether a rough condition number leaves a third of the digits of such a precision.
+
+        Inverting a mass matrix may have spoilt the Schur form, so with one the answer is no.
+        """
+        if self.pencils[0][1] is not None:
+            return False
+        triangles = [self.kernel.left.T, self.kernel.right.T]
+        if all(T.ndim == 1 for T in triangles) and not np.add.outer(*triangles).all():
+            return False  # the kernel leaves such a pair out
+        triangles = triangles[: len(self.pencils)]
+        size = max(np.abs(T).max() for T in triangles)
+        if self.discrete:  # the Cayley transform T magnifies an error in A by (I − T/2)²
+            size = (1 + size) ** 2 * (1 + norm(self.pencils[0][0]))
+        if min(map(len, triangles)) > len(_NOISE):
+            # Fields of values in one half-plane bound the inverse, for less than a solve costs.
+            sign = np.sign(triangles[0].flat[0].real)
+            if all(_is_above(sign * T, size * math.sqrt(precision)) for T in triangles):
+                return True
+        return bool(size * norm(self.random_solution) < precision ** (-2 / 3))
+
+
+class _Adjoint(Operator):
+    def __init__(self, operator: TwoTermOperator) -> None:
+        self.terms, self.is_regular = operator.terms.adjoint(), operator.is_regular
+        self.has_definite_inverse, self._kernel = operator.has_definite_inverse, operator.kernel
+
+    def inverse(self, C: Array, hermitian: bool = False) -> Array:
+        return self._kernel.solve_adjoint(C)
+
+
+def right_hand_side(F1: Array, F2: Array) -> Array | DoubleWord:
+    """F₁F₂ᵀ, in double words if it is small, so that X gets that precision too.
+
+    A factor has only half the digits of X. In float64 that is too few for the Hankel singular
+    values of a filter of order 20.
+    """
+    return DoubleWord.of(F1) @ F2.T if max(len(F1), len(F2)) <= EXTENDED else F1 @ F2.T
+
+
+def instability(poles: Array, discrete: bool) -> Array:
+    """The distance of each pole from the imaginary axis or the unit circle, negative if stable."""
+    return np.asarray(np.abs(poles) - 1 if discrete else poles.real)
+
+
+def _is_above(T: Array, level: float) -> bool:
+    """Whether Re xᴴTx > level for every unit vector x. A vector T is a diagonal."""
+    if T.ndim == 1:
+        return bool(T.real.min() > level)
+    try:
+        L = np.linalg.cholesky(hermitian_part(T) - level * np.eye(len(T)))
+    except la.LinAlgError:
+        return False
+    return bool(np.isfinite(L[-1, -1]))

@@ -1,1 +1,0 @@
-"""The direct route: a dense X for a dense right-hand side, with no basis."""

@@ -1,0 +1,177 @@
+"""The low-rank route of `System`, for large models.
+
+Factors with the residual τ give Hankel singular values with errors up to τ‖P‖‖Q‖/σ. So they only
+serve as a basis: the model that is projected on both factors misses nothing but the product of
+their errors. It is small, and takes the dense route.
+"""
+
+from __future__ import annotations
+
+import logging
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy.linalg import LinAlgError
+
+from mateq._linalg import EPS, Array, norm, times
+from mateq._linalg.basis import Basis
+from mateq._linalg.semidefinite import positive_factor
+from mateq.equations import Equation
+from mateq.errors import NotConverged
+from mateq.scaling import DiagonalScaling
+from mateq.solution import Solution
+from mateq.solver import solve
+from mateq.state_space import StateSpace
+from mateq.systems import stability
+from mateq.systems.dense import DenseRoute
+from mateq.systems.descriptor import ProperPart
+from mateq.systems.gramians import SharedSolver
+from mateq.systems.realisation import initial_scaling
+from mateq.systems.results import ACCURACY, GramianFactors, Result, Results
+
+logger = logging.getLogger(__name__)
+
+#: The residual of the first Gramians, and the factor between two residuals that are compared.
+_TOL, _STEP = 1e-11, 100.0
+#: Gramians with a residual above this are of no use.
+_USEFUL = 1e-5
+#: The most changes of the scaling, the spread of a factor's rows that each can make use of, and the
+#: factor by which it must lower ‖Y‖‖E Z‖.
+_RESCALINGS, _RESOLUTION, _GAIN = 4, 1e-6, 10.0
+#: The most vectors for the Gramian of the random input. The first limit lets most unstable
+#: systems fail early.
+_STABILITY_DIMS = 100, 600
+
+#: The scalings of the two equations, and their solutions under these.
+Scalings = tuple[DiagonalScaling, DiagonalScaling]
+Gramians = list[Solution]
+
+
+class LowRankRoute:
+    """Args:
+    model: the system, whose E is nonsingular.
+    max_dim: a limit on the bases, for a caller who has the dense route to fall back on.
+    proper: the source of the shifted solves, if the model is the proper part of another.
+    """
+
+    def __init__(self, model: StateSpace, max_dim: int | None, proper: ProperPart | None) -> None:
+        self._model, self._max_dim, self._proper = model, max_dim, proper
+        self._solver, self._scaling = SharedSolver(), initial_scaling(model)
+        #: The leading directions of the random input's Gramian, which are the slow modes.
+        self._slow = np.zeros((model.order, 0))
+
+    def prove_stability(self) -> bool:
+        """False if it stays open. It raises InputError if the system is shown to be unstable."""
+        n, model = self._model.order, self._model.scaled(self._scaling)
+        equation = replace(model, B=np.random.default_rng(0).standard_normal((n, 1))).equation()
+        for most in dict.fromkeys(min(most, self._max_dim or n) for most in _STABILITY_DIMS):
+            gramian = self._solve(equation, False, self._scaling, stability.TOLERANCE / n, most)
+            self._slow = self._scaling.states[:, None] * _factor(gramian)
+            if stability.is_proof(model, gramian):
+                return True
+        return False
+
+    def gramian(self, dual: bool, tol: float, enough: float) -> Solution:
+        """In the model's own coordinates. Short of tol, the residual `enough` will do."""
+        equation = self._model.equation(dual)
+        try:
+            if self._proper:
+                identity = DiagonalScaling.identity(self._model.order)
+                return self._solve_proper(equation, dual, identity, tol, self._max_dim)
+            return self._solver.solve(equation, dual, tol, self._max_dim)
+        except NotConverged as error:
+            if error.solution.residual > enough:
+                raise
+            logger.info("the Gramian is accepted with the residual %.2g", error.solution.residual)
+            return error.solution
+
+    def results(self) -> Iterator[Result]:
+        """Ever more expensive results, each with its difference from a rougher one as its error."""
+        scalings = self._scaling, initial_scaling(self._model, dual=True)
+        for rescalings in range(1 + _RESCALINGS):
+            tol, gramians = _TOL, self._gramians(scalings, _TOL, _TOL)
+            if (worst := max(gramians, key=lambda x: x.residual)).residual > _USEFUL:
+                if rescalings:
+                    return
+                cause = f"a Gramian has not converged; its best residual is {worst.residual:.3g}"
+                raise NotConverged(cause, worst)
+            rough = self._gramians(scalings, *(_STEP * max(x.residual, tol) for x in gramians))
+            yield (result := self._compared(scalings, gramians, rough))
+            # Where not even the H2 norm is right, another scaling gains more than a lower tol.
+            better = self._factors(scalings, gramians).better_scaling(_RESOLUTION, _GAIN)
+            is_near = not better or result.h2_errors()[0] <= ACCURACY
+            while is_near and all(x.converged for x in gramians) and (tol := tol / _STEP) > EPS:
+                rough, gramians = gramians, self._gramians(scalings, tol, tol)
+                yield self._compared(scalings, gramians, rough)
+            if not better:
+                return
+            logger.info("the output is far from the input, so the states are scaled anew")
+            better = scalings[0].times(better.states)
+            scalings = better, better.transposed()
+
+    def _gramians(self, scalings: Scalings, *tols: float) -> Gramians:
+        return [
+            self._solve(self._model.equation(dual).scaled(own, own), dual, own, tol, self._max_dim)
+            for dual, own, tol in zip((False, True), scalings, tols, strict=True)
+        ]
+
+    def _solve(self, *arguments: Any) -> Solution:
+        """The best solution of a scaled equation, for the arguments of `_solve_proper`."""
+        try:
+            return (self._solve_proper if self._proper else self._solver.solve_scaled)(*arguments)
+        except NotConverged as error:
+            logger.info("a Gramian is used although %s", error)
+            return error.solution
+
+    def _solve_proper(
+        self, scaled: Equation, dual: bool, scaling: DiagonalScaling, tol: float, most: int | None
+    ) -> Solution:
+        def shifted_solver(pole: complex) -> Any:
+            assert self._proper
+            inverse = self._proper.shifted_inverse(complex(pole), dual)
+            return lambda b: inverse((scaling.rows * b)[:, None])[:, 0] / scaling.states
+
+        return solve(scaled, tol=tol, max_dim=most, shifted_solver=shifted_solver)
+
+    def _factors(self, scalings: Scalings, gramians: Gramians) -> GramianFactors:
+        """The factors under the first of the scalings."""
+        Y = (scalings[0].rows * scalings[1].states)[:, None] * _factor(gramians[1])
+        return GramianFactors(self._model.scaled(scalings[0]), _factor(gramians[0]), Y)
+
+    def _compared(self, scalings: Scalings, gramians: Gramians, rough: Gramians) -> Result:
+        fine, coarse = (self._factors(scalings, x) for x in (gramians, rough))
+        slow = self._slow / scalings[0].states[:, None]
+        # A solver may pass both tolerances in one step. So that the two computations still differ,
+        # the rough one loses its smallest columns and builds its basis in another order.
+        blocks = [_coarser(coarse.Y, fine.Y), _coarser(coarse.Z, fine.Z), slow]
+        result = _projected(fine, [fine.Z, fine.Y, slow]).compared_with(_projected(coarse, blocks))
+        # What both factors leave out may hold a value of this size.
+        missed = math.sqrt(math.prod(max(x.residual, EPS) for x in gramians))
+        return result.above(missed * norm(fine.Y) * norm(times(fine.model.E, fine.Z)))
+
+
+def _projected(factors: GramianFactors, blocks: list[Array]) -> Result:
+    """The result of the model that is projected on the span of these blocks."""
+    basis = Basis(order := factors.model.order)
+    for block in blocks:
+        basis.extend(block)
+    try:
+        route = DenseRoute(factors.model.projected(basis.columns(), basis.columns()))
+        return Results(route.results()).best(lambda x: x.hankel_errors(order))
+    except LinAlgError:
+        logger.info("the projected model has no Gramians, so the factors are used as they are")
+        return factors.result()
+
+
+def _coarser(Z: Array, finer: Array) -> Array:
+    """Z without the columns that are negligible, and hardly larger than the last of `finer`."""
+    sizes, others = (np.linalg.norm(M, axis=0) for M in (Z, finer))
+    level = min(_STEP * others.min(initial=np.inf) ** 2, _STEP * _TOL * sizes.max(initial=0) ** 2)
+    return Z[:, sizes**2 > level]
+
+
+def _factor(gramian: Solution) -> Array:
+    return np.asarray(gramian.left @ positive_factor(gramian.core))
