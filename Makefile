@@ -8,7 +8,7 @@ RUN := .venv/bin/python -m
 LOCK := uv pip compile pyproject.toml --quiet --no-header --no-annotate --universal \
 	--python-version 3.11 --fork-strategy fewest
 
-.PHONY: all install test lint bench reference ensemble-reference readme-figures lock clean
+.PHONY: all install test lint docs bench reference ensemble-reference readme-figures lock clean
 
 all: .venv/installed
 	$(RUN) snakemake $(ARGS) --cores $(CORES)
@@ -27,6 +27,11 @@ lint: .venv/installed
 	@# All rules share one environment, so that is the one finding that may remain.
 	test "$$($(RUN) snakemake --lint 2>&1 | sed -n 's/^    \* //p' | sort -u)" = \
 	  "Specify a conda environment or container for each rule.:"
+
+# Builds the manual. Open site/index.html to read it.
+docs: .venv/installed-docs
+	rm -rf site
+	$(RUN) sphinx --quiet --fail-on-warning docs site
 
 bench: .venv/installed-bench
 	$(RUN) benchmarks $(ARGS)
@@ -47,12 +52,12 @@ readme-figures: all
 # Brings the lock files in line with pyproject.toml. Needs uv.
 lock:
 	$(LOCK) --extra dev --extra cluster --extra pymor -o requirements.lock
-	$(LOCK) --extra bench --constraint requirements.lock > requirements-bench.new
-	grep -vxFf requirements.lock requirements-bench.new > requirements-bench.lock
-	rm requirements-bench.new
+	for extra in bench docs; do \
+	  pins=$$($(LOCK) --extra $$extra --constraint requirements.lock) || exit; \
+	  echo "$$pins" | grep -vxFf requirements.lock > requirements-$$extra.lock; done
 
 clean:
-	rm -rf .snakemake logs data/generated
+	rm -rf .snakemake logs site data/generated
 	find results figures -mindepth 1 ! -name README.md -delete
 
 .venv/installed: requirements.lock pyproject.toml
@@ -64,6 +69,6 @@ clean:
 	$(RUN) compileall -q src
 	touch $@
 
-.venv/installed-bench: requirements-bench.lock .venv/installed
-	$(RUN) pip install --quiet --no-deps --requirement requirements-bench.lock
+.venv/installed-%: requirements-%.lock .venv/installed
+	$(RUN) pip install --quiet --no-deps --requirement $<
 	touch $@

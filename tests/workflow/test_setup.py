@@ -28,7 +28,8 @@ def test_conda_gets_the_dependencies_of_pyproject():
 
 def test_the_locks_hold_plain_pins_that_meet_every_requirement():
     pins = {}
-    for pin in map(Requirement, lines("requirements.lock") + lines("requirements-bench.lock")):
+    locks = [line for path in ROOT.glob("requirements*.lock") for line in lines(path.name)]
+    for pin in map(Requirement, locks):
         (specifier,) = pin.specifier
         assert pin.url is None and specifier.operator == "==" and pin.name not in pins
         pins[pin.name] = specifier.version
