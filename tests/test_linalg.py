@@ -188,8 +188,8 @@ def test_a_change_of_units_changes_nothing_else(structure, seed, kind, n, mass):
     A, E = stable(rng, n) * pattern, stable(rng, n) * pattern - np.eye(n)
     Q, (d, r) = draw(rng, n, n), 10 ** rng.uniform(-12, 12, (2, n))
     E, r = (E, r) if mass and kind != "sylvester" else (None, d)
-    units = r[:, None] / d
-    X = solve(kind, A * units, Q * np.outer(r, r), None if E is None else E * units)
+    ratios = r[:, None] / d
+    X = solve(kind, A * ratios, Q * np.outer(r, r), None if E is None else E * ratios)
     assert backward_error(pairs(kind, A, E), X / np.outer(d, d), Q) < 1e-13
 
 

@@ -16,7 +16,7 @@ pytest.importorskip("pymor")
 
 from pymor.models.iosys import LTIModel, SecondOrderModel
 from pymor.operators.constructions import LowRankOperator
-from pymor.operators.numpy import NumpyMatrixOperator
+from pymor.operators.numpy import NumpyGenericOperator, NumpyMatrixOperator
 from pymor.reductors.bt import BTReductor
 from pymor.solvers.matrix_equations.default import MatrixEquationSolvers
 from pymor.solvers.matrix_equations.equations import LyapunovEquation
@@ -56,7 +56,8 @@ def test_the_block_operators_of_a_second_order_model():
 
 
 @pytest.mark.parametrize("trans", [False, True])
-def test_a_low_rank_update_is_used_through_its_products(trans, monkeypatch):
+def test_a_low_rank_update_is_used_through_its_products(trans, monkeypatch, caplog):
+    caplog.set_level("INFO", "mateq")
     A, B, C = models.plate(15, convection=True)
     operator = NumpyMatrixOperator(sp.csc_matrix(A))
     u, v = (operator.source.from_numpy(x) for x in (B[:, :1], C.T))
@@ -64,6 +65,16 @@ def test_a_low_rank_update_is_used_through_its_products(trans, monkeypatch):
     monkeypatch.setattr("mateq.pymor.to_matrix", None)
     X = models.gramians(A - B[:, :1] @ C, B[:, :1], B[:, :1].T)[trans]
     assert distance(product(LyapunovSolverLR().solve(equation)), X) < 1e-8
+    assert "through its products" in caplog.text
+
+
+def test_an_operator_without_entries_is_used_through_its_products(caplog):
+    caplog.set_level("INFO", "mateq")
+    A, B, C = models.plate(11)  # pyMOR assembles any operator of order below 100
+    operator = NumpyGenericOperator(A.dot, A.T.dot, 121, 121, linear=True, name="plate")
+    Z = LyapunovSolverLR().solve(LyapunovEquation(operator, None, operator.source.from_numpy(B)))
+    assert distance(product(Z), models.gramians(A, B, C)[0]) < 1e-8
+    assert "cannot assemble plate" in caplog.text
 
 
 def test_factorisations_are_shared_only_between_equal_matrices(monkeypatch):

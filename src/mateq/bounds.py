@@ -39,8 +39,21 @@ def lyapunov(k: ArrayLike, lambda_min: float, lambda_max: float) -> float | Arra
 
     The paper takes the bound from Simoncini and Druskin (2009), Proposition 3.1.
 
-    >>> round(lyapunov(2, 1, 7), 6)  # κ̂ = 4 and ρ = 1/3
-    0.333333
+    Args:
+        k: the number of steps, or an array of them.
+        lambda_min: the least eigenvalue of A.
+        lambda_max: the largest eigenvalue of A.
+
+    Returns:
+        The bound, in the shape of `k`.
+
+    Raises:
+        InputError: unless k holds nonnegative integers and 0 < λmin ≤ λmax.
+
+    Example:
+        >>> from mateq import bounds
+        >>> round(bounds.lyapunov(2, 1, 7), 6)  # κ̂ = 4 and ρ = 1/3
+        0.333333
     """
     spectrum = _interval(lambda_min, lambda_max, "lambda_min", "lambda_max")
     return sylvester(k, spectrum, spectrum)
@@ -50,10 +63,23 @@ def sylvester(k: ArrayLike, a: tuple[float, float], b: tuple[float, float]) -> f
     """Proposition 3.2: a bound on ‖X − Xₖ‖, in the 2-norm and the Frobenius norm.
 
     Xₖ is the Galerkin approximation on Kₖ(A, b₁) and Kₖ(B, b₂) for A X + X B = b₁b₂ᵀ, with
-    ‖b₁‖ = ‖b₂‖ = 1. The pairs `a` and `b` are (λmin, λmax) of A and of B.
+    ‖b₁‖ = ‖b₂‖ = 1.
 
-    >>> round(sylvester(2, (1, 7), (1, 17)), 6)  # 1/6 + 1/3
-    0.5
+    Args:
+        k: the number of steps, or an array of them.
+        a: the pair (λmin, λmax) of A.
+        b: the pair (λmin, λmax) of B.
+
+    Returns:
+        The bound, in the shape of `k`.
+
+    Raises:
+        InputError: unless k holds nonnegative integers and 0 < λmin ≤ λmax.
+
+    Example:
+        >>> from mateq import bounds
+        >>> round(bounds.sylvester(2, (1, 7), (1, 17)), 6)  # 1/6 + 1/3
+        0.5
     """
     (a_min, a_max), (b_min, b_max) = _pair(a, "a"), _pair(b, "b")
     least = a_min + b_min
@@ -72,8 +98,20 @@ def galerkin_relative(k: ArrayLike, kappa: float) -> float | Array:
     This is the formula as published. The paper's argument gives only 2κ/(κ + 1) times it, but it
     follows from the smaller bound 2√(2κ)·ρ(κ̂)ᵏ, which the replication report proves.
 
-    >>> round(galerkin_relative(2, 7), 6)
-    2.666667
+    Args:
+        k: the number of steps, or an array of them.
+        kappa: the condition number λmax/λmin.
+
+    Returns:
+        The bound, in the shape of `k`.
+
+    Raises:
+        InputError: unless k holds nonnegative integers and kappa is at least 1.
+
+    Example:
+        >>> from mateq import bounds
+        >>> round(bounds.galerkin_relative(2, 7), 6)
+        2.666667
     """
     return _galerkin(kappa).after(k)
 
@@ -81,8 +119,20 @@ def galerkin_relative(k: ArrayLike, kappa: float) -> float | Array:
 def cg_energy(k: ArrayLike, kappa: float) -> float | Array:
     """‖X − Xₖ‖_S/‖X‖_S ≤ 2·ρ(κ)ᵏ for CG from zero. For A X + X A, S and A have the same κ.
 
-    >>> cg_energy([0, 1, 2], 9).round(6).tolist()
-    [2.0, 1.0, 0.5]
+    Args:
+        k: the number of steps, or an array of them.
+        kappa: the condition number λmax/λmin.
+
+    Returns:
+        The bound, in the shape of `k`.
+
+    Raises:
+        InputError: unless k holds nonnegative integers and kappa is at least 1.
+
+    Example:
+        >>> from mateq import bounds
+        >>> bounds.cg_energy([0, 1, 2], 9).round(6).tolist()
+        [2.0, 1.0, 0.5]
     """
     return _GeometricBound(2.0, _condition_number(kappa)).after(k)
 
@@ -90,8 +140,20 @@ def cg_energy(k: ArrayLike, kappa: float) -> float | Array:
 def cg_relative(k: ArrayLike, kappa: float) -> float | Array:
     """‖X − Xₖ‖_F/‖X‖_F ≤ 2√κ·ρ(κ)ᵏ for CG from zero.
 
-    >>> round(cg_relative(2, 9), 6)
-    1.5
+    Args:
+        k: the number of steps, or an array of them.
+        kappa: the condition number λmax/λmin.
+
+    Returns:
+        The bound, in the shape of `k`.
+
+    Raises:
+        InputError: unless k holds nonnegative integers and kappa is at least 1.
+
+    Example:
+        >>> from mateq import bounds
+        >>> round(bounds.cg_relative(2, 9), 6)
+        1.5
     """
     return _cg(kappa).after(k)
 
@@ -99,8 +161,20 @@ def cg_relative(k: ArrayLike, kappa: float) -> float | Array:
 def galerkin_steps(tol: float, kappa: float) -> int:
     """k*(G): the least k at which `galerkin_relative` is at most `tol`.
 
-    >>> galerkin_steps(1e-6, 7)  # 24/3ᵏ
-    16
+    Args:
+        tol: the relative error to reach.
+        kappa: the condition number λmax/λmin.
+
+    Returns:
+        The number of steps.
+
+    Raises:
+        InputError: unless tol is positive and kappa is at least 1.
+
+    Example:
+        >>> from mateq import bounds
+        >>> bounds.galerkin_steps(1e-6, 7)  # 24/3ᵏ
+        16
     """
     return _galerkin(kappa).steps_to(tol)
 
@@ -108,8 +182,20 @@ def galerkin_steps(tol: float, kappa: float) -> int:
 def cg_steps(tol: float, kappa: float) -> int:
     """k*(cg): the least k at which `cg_relative` is at most `tol`.
 
-    >>> cg_steps(1e-6, 9)  # 6/2ᵏ
-    23
+    Args:
+        tol: the relative error to reach.
+        kappa: the condition number λmax/λmin.
+
+    Returns:
+        The number of steps.
+
+    Raises:
+        InputError: unless tol is positive and kappa is at least 1.
+
+    Example:
+        >>> from mateq import bounds
+        >>> bounds.cg_steps(1e-6, 9)  # 6/2ᵏ
+        23
     """
     return _cg(kappa).steps_to(tol)
 

@@ -20,11 +20,23 @@ _RANGE = 305
 
 
 class Equation:
-    """S(X) = F₁F₂ᵀ with S(X) = Σ Aⱼ X Bⱼ. An equation is immutable and owns copies of its data."""
+    """The base class of the equations S(X) = F, with S(X) = Σ Aⱼ X Bⱼ and F = F₁F₂ᵀ.
+
+    Make one as a `Lyapunov`, `Stein`, `Sylvester` or `Multiterm`. An equation is real and
+    immutable, and owns copies of its arrays.
+
+    Example:
+        >>> import mateq
+        >>> eq = mateq.Sylvester([[1, 0], [0, 2]], [[3]], [3, 4], [1])
+        >>> eq.shape, eq.rhs_norm
+        ((2, 1), 5.0)
+    """
 
     #: The shape of X.
     shape: tuple[int, int]
+    #: The left factor of F, with few columns.
     F1: Array
+    #: The right factor of F, with as many columns.
     F2: Array
     #: ‖F‖_F.
     rhs_norm: float
@@ -52,25 +64,89 @@ class Equation:
         return f"<{type(self).__name__}: X is {n}×{p}, F has {self.F1.shape[1]} column(s)>"
 
     def apply(self, X: Any) -> Array:
-        """S(X) for a dense X."""
+        """Apply the operator S.
+
+        Args:
+            X: a dense matrix of the equation's `shape`.
+
+        Returns:
+            The dense matrix S(X).
+
+        Raises:
+            InputError: if X has another shape, or is not real.
+
+        Example:
+            >>> import mateq
+            >>> eq = mateq.Sylvester([[1, 0], [0, 2]], [[3]], [4, 5], [1])
+            >>> eq.apply([[1], [1]]).tolist()
+            [[4.0], [5.0]]
+        """
         image = self.terms.apply(self._unknown(X, "X"))
         return image if self.sign > 0 else -image
 
     def inner(self, X: Any, Y: Any) -> float:
-        """⟨X, Y⟩_S = trace(Xᵀ S(Y)), an inner product if S is symmetric positive definite."""
+        """The energy inner product, if S is symmetric positive definite.
+
+        Args:
+            X: a dense matrix of the equation's `shape`.
+            Y: another such matrix.
+
+        Returns:
+            ⟨X, Y⟩_S = trace(Xᵀ S(Y)).
+
+        Raises:
+            InputError: if X or Y has another shape, or is not real.
+
+        Example:
+            >>> import mateq
+            >>> eq = mateq.Sylvester([[1, 0], [0, 2]], [[3]], [4, 5], [1])
+            >>> eq.inner([[1], [1]], [[0], [2]])
+            10.0
+        """
         return self.sign * inner(self._unknown(X, "X"), self.terms.apply(self._unknown(Y, "Y")))
 
     def norm(self, X: Any) -> float:
-        """‖X‖_S = √⟨X, X⟩_S. Refuses an X which shows that S is not positive definite."""
+        """The energy norm, in which the Galerkin method minimises the error.
+
+        Args:
+            X: a dense matrix of the equation's `shape`.
+
+        Returns:
+            ‖X‖_S = √⟨X, X⟩_S.
+
+        Raises:
+            InputError: if X does not fit, or shows that S is not positive definite.
+
+        Example:
+            >>> import mateq
+            >>> eq = mateq.Sylvester([[1, 0], [0, 2]], [[3]], [4, 5], [1])
+            >>> eq.norm([[1], [1]])
+            3.0
+        """
         square = self.inner(X, X)
         if square < 0:
             raise InputError(f"S is not positive definite: ⟨X, S(X)⟩ = {square:.3g}")
         return math.sqrt(square)
 
     def residual(self, left: Any, core: Any, right: Any) -> float:
-        """‖S(X) − F‖_F / ‖F‖_F for X = left @ core @ right.T, without forming X.
+        """The relative residual of X = left·core·rightᵀ, without forming a large X.
 
-        Where F = 0 it is ‖S(X)‖_F.
+        Args:
+            left: n×k, where X is n×p.
+            core: k×m.
+            right: p×m.
+
+        Returns:
+            ‖S(X) − F‖_F / ‖F‖_F, or ‖S(X)‖_F where F = 0.
+
+        Raises:
+            InputError: if the factors do not multiply to the equation's `shape`.
+
+        Example:
+            >>> import mateq
+            >>> eq = mateq.Sylvester([[1, 0], [0, 2]], [[3]], [4, 5], [1])
+            >>> round(eq.residual([[1], [1]], [[0.75]], [[1]]), 12)
+            0.25
         """
         left, core, right = (np.asarray(M, dtype=float) for M in (left, core, right))
         expected = tuple(zip(self.shape, core.shape, strict=False))
@@ -174,18 +250,51 @@ class _Gramian(Equation):
 
 
 class Lyapunov(_Gramian):
-    """A X Eᵀ + E X Aᵀ + B Bᵀ = 0, so S(X) = −(A X Eᵀ + E X Aᵀ) and F = B Bᵀ.
+    """The Lyapunov equation A X Eᵀ + E X Aᵀ + B Bᵀ = 0.
 
-    The solution is unique if E is nonsingular and no two eigenvalues of (A, E) sum to zero. It is
-    positive semidefinite if they all lie in the left half-plane, and negative in the right one.
+    So S(X) = −(A X Eᵀ + E X Aᵀ) and F = B Bᵀ. The solution is unique if E is nonsingular and no two
+    eigenvalues of (A, E) sum to zero. It is positive semidefinite if they all lie in the left
+    half-plane, and negative semidefinite if they all lie in the right one.
+
+    Args:
+        A: n×n, as an array, a SciPy sparse matrix or a `LinearOperator`.
+        B: n×m with few columns, or a vector. A square symmetric B gives a warning, as it may be
+            meant as the whole right-hand side; `mateq.linalg` takes that.
+        E: the n×n mass matrix, in any form that A may have. By default the identity.
+
+    Raises:
+        InputError: if a matrix is empty, complex, not finite or of the wrong shape, or if the
+            entries of F overflow or underflow.
+
+    Example:
+        >>> import mateq
+        >>> eq = mateq.Lyapunov([[-1, 0], [0, -3]], [2, 2])
+        >>> mateq.solve(eq).to_dense().round(3).tolist()
+        [[2.0, 1.0], [1.0, 0.667]]
     """
 
 
 class Stein(_Gramian):
-    """A X Aᵀ − E X Eᵀ + B Bᵀ = 0, so S(X) = E X Eᵀ − A X Aᵀ and F = B Bᵀ.
+    """The Stein, or discrete-time Lyapunov, equation A X Aᵀ − E X Eᵀ + B Bᵀ = 0.
 
-    The solution is unique if E is nonsingular and no two eigenvalues of (A, E) have the product
-    one. It is positive semidefinite if they all lie inside the unit circle, and negative outside.
+    So S(X) = E X Eᵀ − A X Aᵀ and F = B Bᵀ. The solution is unique if E is nonsingular and no two
+    eigenvalues of (A, E) have the product one. It is positive semidefinite if they all lie inside
+    the unit circle, and negative semidefinite if they all lie outside.
+
+    Args:
+        A: n×n, as an array, a SciPy sparse matrix or a `LinearOperator`.
+        B: n×m with few columns, or a vector, as for `Lyapunov`.
+        E: n×n, in any form that A may have. By default the identity.
+
+    Raises:
+        InputError: if a matrix is empty, complex, not finite or of the wrong shape, or if the
+            entries of F overflow or underflow.
+
+    Example:
+        >>> import mateq
+        >>> eq = mateq.Stein([[0.5, 0], [0, 0]], [3, 1])
+        >>> mateq.solve(eq).to_dense().round(3).tolist()
+        [[12.0, 3.0], [3.0, 1.0]]
     """
 
     def _pencil(self, A: Matrix, E: Matrix) -> tuple[Matrix, Matrix]:
@@ -194,7 +303,26 @@ class Stein(_Gramian):
 
 
 class Sylvester(Equation):
-    """A X + X B = F₁F₂ᵀ. The solution is unique if A and −B share no eigenvalue."""
+    """The Sylvester equation A X + X B = F₁F₂ᵀ.
+
+    The solution is unique if A and −B share no eigenvalue.
+
+    Args:
+        A: n×n, as an array, a SciPy sparse matrix or a `LinearOperator`.
+        B: p×p, likewise. A `LinearOperator` needs `rmatvec`, as it multiplies from the right.
+        F1: n×m with few columns, or a vector.
+        F2: p×m, or a vector.
+
+    Raises:
+        InputError: if a matrix is empty, complex, not finite or of the wrong shape, or if the
+            entries of F overflow or underflow.
+
+    Example:
+        >>> import mateq
+        >>> eq = mateq.Sylvester([[1, 0], [0, 2]], [[3]], [4, 5], [1])
+        >>> mateq.solve(eq).to_dense().round(3).tolist()
+        [[1.0], [1.0]]
+    """
 
     A: Matrix
     B: Matrix
@@ -207,7 +335,27 @@ class Sylvester(Equation):
 
 
 class Multiterm(Equation):
-    """Σ As[j] X Bs[j] = F₁F₂ᵀ. The solution is unique if Σ Bs[j]ᵀ ⊗ As[j] is nonsingular."""
+    """The multiterm equation A₁ X B₁ + A₂ X B₂ + … = F₁F₂ᵀ.
+
+    The solution is unique if Σ Bⱼᵀ ⊗ Aⱼ is nonsingular.
+
+    Args:
+        As: the n×n matrices Aⱼ, each an array, a SciPy sparse matrix or a `LinearOperator`.
+        Bs: as many p×p matrices Bⱼ. A `LinearOperator` among them needs `rmatvec`.
+        F1: n×m with few columns, or a vector.
+        F2: p×m, or a vector.
+
+    Raises:
+        InputError: if a matrix is empty, complex, not finite or of the wrong shape, or if the
+            entries of F overflow or underflow.
+
+    Example:
+        >>> import mateq, numpy as np
+        >>> A, I = np.diag([1.0, 2.0]), np.eye(2)
+        >>> eq = mateq.Multiterm([A, I, A], [I, A, A], [3, 5], [1, 1])
+        >>> mateq.solve(eq).to_dense().round(3).tolist()
+        [[1.0, 0.6], [1.0, 0.625]]
+    """
 
     As: tuple[Matrix, ...]
     Bs: tuple[Matrix, ...]

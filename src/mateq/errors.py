@@ -1,4 +1,4 @@
-"""The two ways a call can fail: the input is bad, or the iteration falls short."""
+"""The errors and the warning of the library."""
 
 from __future__ import annotations
 
@@ -14,22 +14,69 @@ SINGULAR = (
 
 
 class InputError(ValueError):
-    """An argument or a file cannot be used. The message names it and gives the cause."""
+    """An argument or a file cannot be used. The message names it and gives the cause.
+
+    Example:
+        >>> import mateq
+        >>> try:
+        ...     mateq.Lyapunov([[1, 2]], [1])
+        ... except mateq.InputError as error:
+        ...     print(error)
+        A must be a square matrix, but its shape is (1, 2)
+    """
 
 
 class SingularError(InputError, LinAlgError):
-    """The equation has no unique solution."""
+    """The equation has no unique solution, to working precision.
+
+    It is both an `InputError` and a `numpy.linalg.LinAlgError`.
+
+    Args:
+        message: the cause. By default it lists the conditions for each kind of equation.
+
+    Example:
+        >>> import mateq
+        >>> try:
+        ...     mateq.linalg.solve_sylvester([[1]], [[-1]], [[1]])
+        ... except mateq.SingularError:
+        ...     print("A and −B share an eigenvalue")
+        A and −B share an eigenvalue
+    """
 
     def __init__(self, message: str = SINGULAR) -> None:
         super().__init__(message)
 
 
 class AccuracyWarning(UserWarning):
-    """A result is less accurate than was asked. The message says how far to trust it."""
+    """A result is less accurate than was asked. The message says how far to trust it.
+
+    Example:
+        To have such a result raise an error:
+
+        >>> import mateq, warnings
+        >>> with warnings.catch_warnings():
+        ...     warnings.simplefilter("error", mateq.AccuracyWarning)
+        ...     round(mateq.System([[-2]], [2], [1]).h2_norm(), 6)
+        1.0
+    """
 
 
 class NotConverged(RuntimeError):
-    """The tolerance was not reached. `solution` is the best `Solution` found."""
+    """The tolerance was not reached.
+
+    Args:
+        message: why the solver stopped, and the residual that it reached.
+        solution: the best `Solution` found, which is kept as the attribute `solution`.
+
+    Example:
+        >>> import mateq
+        >>> eq = mateq.Lyapunov(-mateq.gallery.laplacian(10), [1] * 100)
+        >>> try:
+        ...     mateq.solve(eq, max_dim=3)
+        ... except mateq.NotConverged as error:
+        ...     error.solution.rank, error.solution.converged
+        (3, False)
+    """
 
     def __init__(self, message: str, solution: Any) -> None:
         super().__init__(message)

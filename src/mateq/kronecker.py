@@ -28,7 +28,7 @@ from mateq.errors import InputError
 
 __all__ = ["Iterate", "cg", "solve"]
 
-_log = logging.getLogger(__name__)
+logger = logging.getLogger(__name__)
 
 #: The direct solver returns no X with a larger relative residual.
 _WORST_RESIDUAL = 1e-6
@@ -39,9 +39,18 @@ _BAND_OPERATIONS = 1e11
 
 @dataclass(frozen=True, eq=False)
 class Iterate:
-    """The CG approximation after `step` steps. Later steps leave it unchanged."""
+    """The approximation that `cg` yields after `step` steps. Later steps leave it unchanged.
 
+    Example:
+        >>> from mateq import Lyapunov, kronecker
+        >>> eq = Lyapunov([[-1, 0], [0, -2]], [1, 1])
+        >>> list(kronecker.cg(eq))[2].ritz_values.round(6).tolist()
+        [2.0, 3.0, 4.0]
+    """
+
+    #: The number of steps taken, from 1.
     step: int
+    #: The dense approximation.
     X: Array = field(repr=False)
     #: ‖F − S(X)‖_F/‖F‖_F, from the CG recurrence.
     residual: float
@@ -64,19 +73,25 @@ class Iterate:
 
 
 def cg(eq: Equation) -> Generator[Iterate, None, None]:
-    """Conjugate gradients on X ↦ S(X), from X = 0. The Kronecker matrix is never formed.
+    """Conjugate gradients on S(X) = F, from X = 0. The Kronecker matrix is never formed.
 
-    The iterates end once ‖F − S(X)‖_F ≤ ε(‖F‖_F + ‖S‖‖X‖_F), the level of rounding in S(X). If
-    F = 0 the only iterate is X = 0.
+    Args:
+        eq: an equation whose S is symmetric positive definite. For a symmetric positive definite
+            A, that is `Lyapunov(-A, b)`.
 
-    S must be symmetric positive definite: for a symmetric positive definite A, that is
-    `Lyapunov(-A, b)`. The call raises InputError if X does not fit in memory, if S is not
-    symmetric or if ⟨F, S(F)⟩ ≤ 0. A later step raises it if its direction shows that S is not
-    positive definite.
+    Returns:
+        A generator with an `Iterate` for each step. It ends once ‖F − S(X)‖_F ≤
+        ε(‖F‖_F + ‖S‖‖X‖_F), the level of rounding in S(X). If F = 0 the only iterate is X = 0.
 
-    >>> eq = Lyapunov(-np.diag([1.0, 2.0]), [1.0, 1.0])
-    >>> [iterate.step for iterate in cg(eq) if iterate.residual < 1e-12][0]  # S has 3 eigenvalues
-    3
+    Raises:
+        InputError: at the call if X does not fit in memory, S is not symmetric or ⟨F, S(F)⟩ ≤ 0.
+            At a later step if its direction shows that S is not positive definite.
+
+    Example:
+        >>> from mateq import Lyapunov, kronecker
+        >>> eq = Lyapunov([[-1, 0], [0, -2]], [1, 1])
+        >>> next(x.step for x in kronecker.cg(eq) if x.residual < 1e-12)  # S has 3 eigenvalues
+        3
     """
     require_equation(eq)
     try:
@@ -146,17 +161,27 @@ def is_self_adjoint(eq: Equation) -> bool:
 
 
 def solve(eq: Equation) -> Array:
-    """The dense X, from a factorisation of the Kronecker matrix Σ Bⱼᵀ ⊗ Aⱼ.
+    """Solve S(X) = F by a factorisation of the Kronecker matrix Σ Bⱼᵀ ⊗ Aⱼ.
 
     A symmetric definite matrix with a narrow band gets a band Cholesky factorisation. Any other
     gets an LU factorisation, which is sparse unless it would fill in.
 
-    Raises InputError if S is singular, or so nearly that the recomputed relative residual exceeds
-    1e-6, and if the factors may not fit in memory. Their size is estimated from the profile of the
-    matrix, which errs on the safe side.
+    Args:
+        eq: an equation of any kind.
 
-    >>> solve(Lyapunov(-np.diag([1.0, 2.0]), [1.0, 1.0])).round(3).tolist()  # 1/(λᵢ + λⱼ)
-    [[0.5, 0.333], [0.333, 0.25]]
+    Returns:
+        X as a dense array.
+
+    Raises:
+        InputError: if S is singular, or so nearly that the recomputed relative residual exceeds
+            1e-6, and if the factors may not fit in memory. Their size is estimated from the
+            profile of the matrix, which errs on the safe side.
+
+    Example:
+        >>> from mateq import Lyapunov, kronecker
+        >>> eq = Lyapunov([[-1, 0], [0, -2]], [1, 1])
+        >>> kronecker.solve(eq).round(3).tolist()  # 1/(λᵢ + λⱼ)
+        [[0.5, 0.333], [0.333, 0.25]]
     """
     require_equation(eq)
     try:
@@ -230,7 +255,7 @@ def _factorise(K: Matrix, shape: tuple[int, int]) -> Callable[[Array], Array]:
         try:
             return _band_cholesky(K, permutations[best], width)
         except la.LinAlgError as error:
-            _log.info("band Cholesky of the Kronecker matrix failed (%s): using LU", error)
+            logger.info("band Cholesky of the Kronecker matrix failed (%s): using LU", error)
     is_dense = profile > order**2 / 4
     memory.require(24 * (order**2 if is_dense else profile), "the LU factorisation")
     return nonsingular(K.toarray() if is_dense else K).solve

@@ -34,14 +34,25 @@ _SINGLE = float(np.finfo(np.float32).eps)
 
 
 def solve_continuous_lyapunov(a: Any, q: Any, *, e: Any = None) -> Array:
-    """X with A X + X Aᴴ = Q, or with A X Eᴴ + E X Aᴴ = Q for a mass matrix `e`.
+    """Solve A X + X Aᴴ = Q, or A X Eᴴ + E X Aᴴ = Q with a mass matrix.
 
-    Q may be any matrix. If it is exactly Hermitian, so is X.
+    Args:
+        a: the dense n×n matrix A, real or complex.
+        q: any n×n matrix Q.
+        e: the n×n matrix E; by default the identity.
+
+    Returns:
+        X, of the type that SciPy gives. If Q is exactly Hermitian, so is X.
 
     Raises:
         SingularError: if E is singular, or eigenvalues λ and μ of (A, E) have λ + μ̄ = 0, to
-            working precision. It is both an `InputError` and a `numpy.linalg.LinAlgError`.
+            working precision.
         InputError: for NaN, Inf, shapes that do not fit, or an X that overflows.
+
+    Example:
+        >>> from mateq import linalg
+        >>> linalg.solve_continuous_lyapunov([[1, 0], [0, 3]], [[2, 4], [4, 3]]).round(3).tolist()
+        [[1.0, 1.0], [1.0, 0.5]]
     """
     return _solve(_lyapunov, a=a, q=q, e=e)
 
@@ -51,15 +62,26 @@ solve_lyapunov = solve_continuous_lyapunov
 
 
 def solve_discrete_lyapunov(a: Any, q: Any, method: str | None = None, *, e: Any = None) -> Array:
-    """X with A X Aᴴ − X + Q = 0, or with A X Aᴴ − E X Eᴴ + Q = 0 for a mass matrix `e`.
+    """Solve A X Aᴴ − X + Q = 0, or A X Aᴴ − E X Eᴴ + Q = 0 with a mass matrix.
 
-    Q may be any matrix. If it is exactly Hermitian, so is X. `method` may be "direct" or
-    "bilinear" as in SciPy, and changes nothing. X always has double precision, as in SciPy.
+    Args:
+        a: the dense n×n matrix A, real or complex.
+        q: any n×n matrix Q.
+        method: None, "direct" or "bilinear", as in SciPy. It changes nothing.
+        e: the n×n matrix E; by default the identity.
+
+    Returns:
+        X, in double precision as in SciPy. If Q is exactly Hermitian, so is X.
 
     Raises:
         SingularError: if E is singular, or eigenvalues λ and μ of (A, E) have λμ̄ = 1, to
-            working precision. It is both an `InputError` and a `numpy.linalg.LinAlgError`.
+            working precision.
         InputError: for NaN, Inf, shapes that do not fit, or an X that overflows.
+
+    Example:
+        >>> from mateq import linalg
+        >>> linalg.solve_discrete_lyapunov([[0.5, 0], [0, 0]], [[3, 1], [1, 1]]).round(3).tolist()
+        [[4.0, 1.0], [1.0, 1.0]]
     """
     if method is not None:
         name = method.lower() if isinstance(method, str) else method
@@ -69,12 +91,24 @@ def solve_discrete_lyapunov(a: Any, q: Any, method: str | None = None, *, e: Any
 
 
 def solve_sylvester(a: Any, b: Any, q: Any) -> Array:
-    """X with A X + X B = Q.
+    """Solve A X + X B = Q.
+
+    Args:
+        a: the dense n×n matrix A, real or complex.
+        b: the p×p matrix B.
+        q: the n×p matrix Q.
+
+    Returns:
+        X, of the type that SciPy gives.
 
     Raises:
-        SingularError: if A and −B share an eigenvalue to working precision. It is both an
-            `InputError` and a `numpy.linalg.LinAlgError`.
+        SingularError: if A and −B share an eigenvalue to working precision.
         InputError: for NaN, Inf, shapes that do not fit, or an X that overflows.
+
+    Example:
+        >>> from mateq import linalg
+        >>> linalg.solve_sylvester([[1, 0], [0, 2]], [[3]], [[4], [10]]).round(3).tolist()
+        [[1.0], [2.0]]
     """
     return _solve(_sylvester, a=a, q=q, b=b)
 

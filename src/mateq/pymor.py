@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+import logging
 import warnings
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -28,16 +28,34 @@ except ImportError as error:
 
 __all__ = ["LyapunovSolverLR"]
 
+logger = logging.getLogger(__name__)
+
+_UNSTABLE = "the solution is not positive semidefinite, so it has no factor; the system is unstable"
+
 
 class LyapunovSolverLR(interface.LyapunovSolverLR):
-    """For `MatrixEquationSolvers(lyapunov_lr=LyapunovSolverLR())`, in both kinds of time.
+    """A low-rank solver for the Lyapunov equations of pyMOR, in continuous and in discrete time.
 
-    The factorisations of one Gramian are kept until the next call. That uses them up if it is for
-    the other Gramian of the same matrices.
+    It gives pyMOR the factor Z of the X = Z Zᵀ that solves `Lyapunov(A, B, E)` or `Stein(A, B, E)`,
+    or the transposed equation. The factorisations for one Gramian are kept until the next call,
+    which reuses them if it is for the other Gramian of the same matrices.
 
     Args:
         tol: the relative residual of Z Zᵀ, in the Frobenius norm. Where it is out of reach the
-            best Z is returned with an AccuracyWarning, as pyMOR's own solver would go on.
+            best Z is returned with an `AccuracyWarning`, as pyMOR's own solver would go on.
+
+    Raises:
+        InputError: if `tol` is not positive. A solve raises it if the system is not stable.
+
+    Example:
+        >>> import numpy as np
+        >>> from mateq.pymor import LyapunovSolverLR
+        >>> from pymor.models.iosys import LTIModel
+        >>> from pymor.solvers.matrix_equations.default import MatrixEquationSolvers
+        >>> solvers = MatrixEquationSolvers(lyapunov_lr=LyapunovSolverLR())
+        >>> model = LTIModel.from_matrices(np.diag([-1.0, -2.0]), np.ones((2, 1)), np.ones((1, 2)))
+        >>> model.with_(matrix_equation_solvers=solvers).hsv().round(3).tolist()
+        [0.731, 0.019]
     """
 
     def __init__(self, tol: float = 1e-10) -> None:
@@ -69,12 +87,12 @@ class LyapunovSolverLR(interface.LyapunovSolverLR):
         except NotConverged as error:
             solution = error.solution
             warnings.warn(str(error), AccuracyWarning, stacklevel=2)
-        if signature(solution.core)[0] > 0:
-            with suppress(InputError):
-                return solution.factor()
-        raise InputError(
-            "the solution is not positive semidefinite, so it has no factor; the system is unstable"
-        )
+        if signature(solution.core)[0] < 0:
+            raise InputError(_UNSTABLE)
+        try:
+            return solution.factor()
+        except InputError as error:
+            raise InputError(_UNSTABLE) from error
 
 
 def _have_one_pencil(first: StateSpace, second: StateSpace) -> bool:
@@ -91,8 +109,11 @@ def _have_one_pencil(first: StateSpace, second: StateSpace) -> bool:
 def _matrix(operator: Any) -> Matrix:
     """Its entries, or only its products where it has none or they would fill a dense matrix."""
     if not _has_low_rank_part(operator):
-        with suppress(NoMatchingRuleError, NotImplementedError):
+        try:
             return to_matrix(operator)
+        except (NoMatchingRuleError, NotImplementedError) as error:
+            logger.info("pyMOR cannot assemble %s: %s", operator.name, error)
+    logger.info("%s is used through its products, so it is not factorised", operator.name)
 
     def product(apply: Any) -> Any:
         return lambda X: apply(operator.source.from_numpy(X.reshape(len(X), -1))).to_numpy()

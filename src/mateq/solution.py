@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mateq._linalg import EPS, Array, norm, symmetrised
-from mateq._linalg.semidefinite import PLAIN, most_definite, positive_factor, signature
+from mateq._linalg.semidefinite import INDEFINITE, least_indefinite_form, positive_factor, signature
 from mateq._runtime import memory
 from mateq.errors import AccuracyWarning, InputError
 
@@ -18,21 +18,36 @@ GAP = 1e-4
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Solution:
-    """X = left @ core @ right.T. For a Lyapunov equation `right` is `left`."""
+    """A low-rank approximation X = left·core·rightᵀ, with its residual and its history.
 
+    `solve`, `iterate`, `load` and `System.gramian` return it.
+
+    Example:
+        >>> import mateq
+        >>> solution = mateq.solve(mateq.Lyapunov([[-1, 0], [0, -3]], [2, 2]))
+        >>> solution.rank, solution.converged, solution.residual < 1e-8
+        (2, True, True)
+    """
+
+    #: The n×k left factor. Its columns need not be orthonormal.
     left: Array
+    #: The small k×m middle factor.
     core: Array
+    #: The p×m right factor. For a Lyapunov or Stein equation it is `left`.
     right: Array
     #: Steps that the space had taken.
     step: int
     #: ‖S(X) − F‖_F / ‖F‖_F.
     residual: float
-    #: The residual at each check so far, and the steps at which the checks were made.
+    #: The residual at each check so far, as estimated during the run.
     history: Array
+    #: The steps at which those checks were made.
     history_steps: Array
+    #: The name of the method.
     method: str
+    #: The name of the space that the run ended on, or "whole" for the dense solver.
     space: str
-    #: True only for what `solve` returns.
+    #: Whether the tolerance was met. It is False for the steps of `iterate`.
     converged: bool = False
     #: Constrained methods: no semidefinite matrix in this space has a smaller residual.
     lower_bound: float | None = None
@@ -55,20 +70,47 @@ class Solution:
         return self.residual <= (1 + GAP) * self.lower_bound
 
     def to_dense(self) -> Array:
+        """Multiply the factors out.
+
+        Returns:
+            X as an n×p array.
+
+        Raises:
+            MemoryError: if that array does not fit in memory.
+
+        Example:
+            >>> import mateq
+            >>> solution = mateq.solve(mateq.Lyapunov([[-1, 0], [0, -3]], [2, 2]))
+            >>> solution.to_dense().round(3).tolist()
+            [[2.0, 1.0], [1.0, 0.667]]
+        """
         memory.require(8 * len(self.left) * len(self.right), "the dense solution")
         return np.asarray(self.left @ self.core @ self.right.T)
 
     def factor(self) -> Array:
-        """Z with X = Z Zᵀ, or X = −Z Zᵀ where X is negative semidefinite.
+        """The low-rank factor of a symmetric semidefinite X.
 
-        For what `solve` returns, Z Zᵀ meets the tolerance too, or a warning gives its residual.
-        Otherwise eigenvalues of the other sign are dropped if they are within the accuracy of X:
-        relative to the largest, below √ε, or below both the residual and 1e-4.
+        For what `solve` returns, Z Zᵀ meets the tolerance too, or an `AccuracyWarning` gives its
+        residual. Otherwise eigenvalues of the other sign are dropped if they are within the
+        accuracy of X: relative to the largest, below √ε, or below both the residual and 1e-4.
+
+        Returns:
+            Z with X = Z Zᵀ, or with X = −Z Zᵀ where X is negative semidefinite.
+
+        Raises:
+            InputError: if X is not symmetric, or is indefinite.
+
+        Example:
+            >>> import mateq
+            >>> solution = mateq.solve(mateq.Lyapunov([[-1, 0], [0, -3]], [2, 2]))
+            >>> Z = solution.factor()
+            >>> (Z @ Z.T).round(3).tolist()
+            [[2.0, 1.0], [1.0, 0.667]]
         """
         same_basis = self.left is self.right or np.array_equal(self.left, self.right)
         if not same_basis or norm(self.core - self.core.T) > 1e-8 * norm(self.core):
             raise InputError("factor() needs a symmetric solution, as of a Lyapunov equation")
-        left, core = most_definite(self.left, symmetrised(self.core))
+        left, core = least_indefinite_form(self.left, symmetrised(self.core))
         sign, other = signature(core)
         if self.factor_residual is not None:
             warnings.warn(
@@ -77,7 +119,7 @@ class Solution:
                 AccuracyWarning,
                 stacklevel=2,
             )
-        elif other > max(np.sqrt(EPS), min(self.residual, PLAIN)):
+        elif other > max(np.sqrt(EPS), min(self.residual, INDEFINITE)):
             raise InputError(
                 "factor() needs a semidefinite solution, but this one is indefinite: the ratio of "
                 f"its extreme eigenvalues is {-other:.2g}. If A is stable or "

@@ -42,9 +42,9 @@ def test_the_residuals_in_example_5_1_are_those_of_a_separate_implementation():
 @pytest.mark.parametrize("space", SPACES)
 @pytest.mark.parametrize("spread", [1, 1e4])
 def test_solve_gives_the_solution_of_scipy(space, spread):
-    (A, B), units = stable(0, 210, 2), np.geomspace(1, spread, 210)[:, None]
-    sol = mateq.solve(mateq.Lyapunov(units * A / units.T, units * B), "pseudo-minres", space)
-    X = units * la.solve_continuous_lyapunov(A, -B @ B.T) * units.T
+    (A, B), d = stable(0, 210, 2), np.geomspace(1, spread, 210)[:, None]
+    sol = mateq.solve(mateq.Lyapunov(d * A / d.T, d * B), "pseudo-minres", space)
+    X = d * la.solve_continuous_lyapunov(A, -B @ B.T) * d.T
     assert la.norm(sol.to_dense() - X) < 1e-6 * la.norm(X)
 
 

@@ -98,7 +98,7 @@ def test_the_normal_equations_are_inverted_without_eigenvectors(entries, monkeyp
     monkeypatch.setattr(normal_equations, "woodbury_in_eigenbasis", lambda _: np.zeros_like)
     monkeypatch.setattr(normal_equations, "MAX_ENTRIES", entries)
     monkeypatch.setattr(normal_equations, "pseudoinverse", None)
-    monkeypatch.setattr(normal_equations, "separable", None)
+    monkeypatch.setattr(normal_equations, "separable_inverse", None)
     (s,) = iterates(example_5_1(n=60), "minres-nsd", "polynomial", 9, 1)
     assert s.certified
 

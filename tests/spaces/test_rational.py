@@ -15,7 +15,7 @@ from mateq.spaces import reused_poles
 
 @pytest.mark.parametrize("kind", ["lyapunov", "sylvester"])
 def test_each_pole_that_is_prepared_gets_used_and_the_cores_change_nothing(kind, monkeypatch):
-    monkeypatch.setattr(reused_poles, "_BACKGROUND", 0.0)  # as for a large matrix
+    monkeypatch.setattr(reused_poles, "_BACKGROUND_SECONDS", 0.0)  # as for a large matrix
     prepared, prepare = [], Factorizations.prepare
 
     def recorded(self, pole):

@@ -42,7 +42,7 @@ def applies(A: Matrix, E: Matrix) -> bool:
     return bool(sp.issparse(A) and (E is None or sp.issparse(E)))
 
 
-def gain(A: Matrix, E: Matrix, columns: int, lu: cost.LU) -> float:
+def speedup(A: Matrix, E: Matrix, columns: int, lu: cost.LU) -> float:
     """The cost of the few factorisations that a rational space needs, over that of multigrid."""
     if not applies(A, E):
         return 0.0
@@ -50,7 +50,7 @@ def gain(A: Matrix, E: Matrix, columns: int, lu: cost.LU) -> float:
 
 
 def is_cheaper_than_lu(A: Matrix, E: Matrix, columns: int = 1) -> bool:
-    return applies(A, E) and gain(A, E, columns, cost.LU.estimate(A, E)) > 1
+    return applies(A, E) and speedup(A, E, columns, cost.LU.estimate(A, E)) > 1
 
 
 class _Level:
@@ -80,13 +80,13 @@ class Multigrid:
     """
 
     def __init__(
-        self, A: Matrix, E: Matrix, constant: Array | None = None, gain: float = 1.0
+        self, A: Matrix, E: Matrix, constant: Array | None = None, speedup: float = 1.0
     ) -> None:
         """Raises NoConvergence, after a trial solve with A at most, if it does not suit A.
 
-        `gain` is the factor by which multigrid is expected to beat the LU, as from `gain()`.
+        `speedup` is the factor by which multigrid is expected to beat the LU, as from `speedup()`.
         """
-        self._iterations = float(np.clip(_ITERATIONS[0] * gain / 2, *_ITERATIONS))
+        self._iterations = float(np.clip(_ITERATIONS[0] * speedup / 2, *_ITERATIONS))
         n, diagonal = A.shape[0], A.diagonal()
         if not (diagonal.min() > 0 or diagonal.max() < 0):  # as in a wave equation
             raise NoConvergence("the diagonal has zeros or both signs")

@@ -13,7 +13,7 @@ from mateq._linalg import EPS, Array, norm, symmetrised
 from mateq._linalg.double_word import DoubleWord
 
 #: Eigenvalues of the rarer sign above this share of the largest make a matrix plainly indefinite.
-PLAIN = 1e-4
+INDEFINITE = 1e-4
 
 
 def cholesky(X: Array | DoubleWord) -> Array:
@@ -50,15 +50,15 @@ def positive_factor(X: Array) -> Array:
     return np.asarray(vectors[:, keep] * np.sqrt(values[keep]))
 
 
-def most_definite(left: Array, core: Array) -> tuple[Array, Array]:
+def least_indefinite_form(left: Array, core: Array) -> tuple[Array, Array]:
     """The symmetric left·core·leftᵀ, in coordinates where the core is nearest to one sign.
 
     Those given are kept unless the core is plainly indefinite in them. A part of the other sign
     can be that large after scaling, and yet be tiny in the user's coordinates.
     """
-    if signature(core)[1] > PLAIN:
+    if signature(core)[1] > INDEFINITE:
         Q, R = np.linalg.qr(left)
-        if signature(turned := symmetrised(R @ core @ R.T))[1] <= PLAIN:
+        if signature(turned := symmetrised(R @ core @ R.T))[1] <= INDEFINITE:
             return Q, turned
     return left, core
 

@@ -1,4 +1,4 @@
-"""A test of symmetry that does not depend on the units of the rows."""
+"""A test of symmetry that does not depend on the scaling of the rows."""
 
 import numpy as np
 import scipy.sparse as sp

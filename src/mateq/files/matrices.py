@@ -18,10 +18,10 @@ _NAMED = re.compile(r"(.{2,}):([^:\\]+)", re.S)  # a single letter before the co
 
 
 def read_matrix(path: str | os.PathLike[str], name: str | None = None) -> Matrix:
-    """Read a matrix: a float64 array, or a CSR array if the file stores it as sparse.
+    """Read a matrix from a file.
 
     The format is found from the content: MATLAB, Octave, HDF5, Matrix Market, NumPy, SciPy or a
-    text table, compressed or not. A cell array gives a list of matrices.
+    text table, compressed or not.
 
     Args:
         path: the file, or "FILE:NAME" as on the command line.
@@ -29,14 +29,18 @@ def read_matrix(path: str | os.PathLike[str], name: str | None = None) -> Matrix
             may be a struct or a MATLAB `ss` object. For a text table, the options that settle an
             ambiguity, such as "header=1,index=1".
 
+    Returns:
+        A float64 array, or a CSR array if the file stores it as sparse. A cell array gives a list
+        of them.
+
     Raises:
         InputError: with the file and the cause.
 
     Example:
-        >>> import tempfile, scipy.io
+        >>> import tempfile, mateq, scipy.io
         >>> with tempfile.TemporaryDirectory() as folder:
         ...     scipy.io.savemat(f"{folder}/model.mat", {"sys": {"A": [[-1, 2], [0, -3]]}})
-        ...     read_matrix(f"{folder}/model.mat", "sys.A").tolist()
+        ...     mateq.read_matrix(f"{folder}/model.mat", "sys.A").tolist()
         [[-1.0, 2.0], [0.0, -3.0]]
     """
     file, name = split(path) if name is None else (expanded(path), name)

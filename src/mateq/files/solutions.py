@@ -37,7 +37,7 @@ def save(path: str | os.PathLike[str], solution: Solution) -> None:
     Example:
         >>> import os, tempfile, mateq
         >>> with tempfile.TemporaryDirectory() as folder:
-        ...     save(f"{folder}/X.mat", mateq.solve(mateq.Lyapunov([[-1.0]], [2.0])))
+        ...     mateq.save(f"{folder}/X.mat", mateq.solve(mateq.Lyapunov([[-1.0]], [2.0])))
         ...     os.listdir(folder)
         ['X.mat']
     """
@@ -65,14 +65,20 @@ def save(path: str | os.PathLike[str], solution: Solution) -> None:
 def load(path: str | os.PathLike[str]) -> Solution:
     """Read the solution that `save` or the command line wrote, in this release or an earlier one.
 
+    Args:
+        path: a .npz or .mat file.
+
+    Returns:
+        The `Solution`, with its residual and history as they were saved.
+
     Raises:
         InputError: if the file is damaged, holds no solution, or has a newer format.
 
     Example:
         >>> import tempfile, mateq
         >>> with tempfile.TemporaryDirectory() as folder:
-        ...     save(f"{folder}/X.npz", mateq.solve(mateq.Lyapunov([[-1.0]], [2.0])))
-        ...     load(f"{folder}/X.npz").to_dense().round(8)
+        ...     mateq.save(f"{folder}/X.npz", mateq.solve(mateq.Lyapunov([[-1.0]], [2.0])))
+        ...     mateq.load(f"{folder}/X.npz").to_dense().round(8)
         array([[2.]])
     """
     with formats.opened(destination.expanded(path)) as root:

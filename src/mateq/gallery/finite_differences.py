@@ -17,12 +17,20 @@ from mateq.gallery import _size
 
 
 def laplacian(m: int, dimensions: int = 2) -> sp.csr_array:
-    """−Δ, scaled by 1/h²: symmetric positive definite, of order m**dimensions.
+    """Finite differences for −Δ on the unit cube, with zero boundary values and h = 1/(m + 1).
+
+    Args:
+        m: the number of interior grid points along each side.
+        dimensions: the number of space dimensions.
+
+    Returns:
+        A sparse symmetric positive definite matrix of order `m**dimensions`, scaled by 1/h².
 
     Raises:
         InputError: unless both arguments are positive integers and the matrix fits in memory.
 
     Example:
+        >>> from mateq.gallery import laplacian
         >>> laplacian(2, dimensions=1).toarray().tolist()
         [[18.0, -9.0], [-9.0, 18.0]]
     """
@@ -32,14 +40,20 @@ def laplacian(m: int, dimensions: int = 2) -> sp.csr_array:
 
 
 def convection_diffusion(m: int, velocity: Sequence[float] = (10.0, 100.0)) -> sp.csr_array:
-    """Centred differences for −Δu + v₁·x·∂u/∂x + v₂·y·∂u/∂y on the unit square, of order m².
+    """Centred differences for −Δu + v₁·x·∂u/∂x + v₂·y·∂u/∂y on the unit square.
 
-    The matrix is antistable for v₁, v₂ ≥ 0. Its eigenvalues are real once m + 1 ≥ max(v)/2.
+    Args:
+        m: the number of interior grid points along each side. The boundary values are zero.
+        velocity: the pair (v₁, v₂).
+
+    Returns:
+        A sparse antistable matrix of order m². Its eigenvalues are real once m + 1 ≥ max(v)/2.
 
     Raises:
         InputError: unless `velocity` is two nonnegative numbers and the matrix fits in memory.
 
     Example:
+        >>> from mateq.gallery import convection_diffusion
         >>> A = convection_diffusion(2, velocity=(2, 0))
         >>> A.toarray()[:2, :2].tolist()
         [[36.0, -8.0], [-11.0, 36.0]]

@@ -41,6 +41,7 @@ class MatlabStream:
     The methods are named as in NumPy's generators, but matrices fill by columns.
 
     Example:
+        >>> from mateq.gallery.matlab import MatlabStream
         >>> MatlabStream().standard_normal(3).round(4).tolist()
         [0.5377, 1.8339, -2.2588]
     """

@@ -24,10 +24,15 @@ def spd(eigenvalues: Any, seed: Seed = 0, draw: str = "normal") -> Array:
         draw: the random matrix whose QR factorisation gives Q: "normal", "uniform", "identity",
             or "matlab" for MATLAB's `rng(seed); randn(n)`.
 
+    Returns:
+        A dense array, with one row for each eigenvalue.
+
     Raises:
         InputError: if an argument is none of these, or the matrix does not fit in memory.
 
     Example:
+        >>> import numpy as np
+        >>> from mateq.gallery import spd
         >>> np.linalg.eigvalsh(spd([1, 10, 100])).round(8).tolist()
         [1.0, 10.0, 100.0]
     """
@@ -39,9 +44,22 @@ def spd(eigenvalues: Any, seed: Seed = 0, draw: str = "normal") -> Array:
 def antistable(eigenvalues: Any, seed: Seed = 0, draw: str = "normal") -> Array:
     """The matrix Q D Q⁻¹ with D = diag(eigenvalues) and a random Q, as in the paper's Example 5.1.
 
-    It is far from normal. The arguments and errors are those of `spd`, but Q is not orthogonalised.
+    It is far from normal.
+
+    Args:
+        eigenvalues: positive numbers.
+        seed: an integer, or a `stream` to continue.
+        draw: the distribution of Q, as for `spd`. Here Q is not orthogonalised.
+
+    Returns:
+        A dense array, with one row for each eigenvalue.
+
+    Raises:
+        InputError: if an argument is none of these, or the matrix does not fit in memory.
 
     Example:
+        >>> import numpy as np
+        >>> from mateq.gallery import antistable
         >>> np.sort(np.linalg.eigvals(antistable([1, 10, 100])).real).round(8).tolist()
         [1.0, 10.0, 100.0]
     """
@@ -51,12 +69,20 @@ def antistable(eigenvalues: Any, seed: Seed = 0, draw: str = "normal") -> Array:
 
 
 def unit_vector(n: int, seed: Seed = 0) -> Array:
-    """A normal random vector of length one. Pass a `stream` as the seed to continue it.
+    """A normal random vector of length one.
+
+    Args:
+        n: the number of entries.
+        seed: an integer, or a `stream` to continue.
+
+    Returns:
+        An array of shape (n,).
 
     Raises:
         InputError: unless n is a positive integer and the vector fits in memory.
 
     Example:
+        >>> from mateq.gallery import unit_vector
         >>> b = unit_vector(5, seed=1)
         >>> b.shape, round(float(b @ b), 12)
         ((5,), 1.0)
@@ -70,10 +96,19 @@ def unit_vector(n: int, seed: Seed = 0) -> Array:
 def stream(seed: Seed = 0, draw: str = "normal") -> Stream:
     """The random numbers of a draw. Pass it as the seed of several calls, to use them in turn.
 
+    Args:
+        seed: a nonnegative integer, or a stream, which is returned as it is.
+        draw: one of the draws of `spd`.
+
+    Returns:
+        A NumPy generator, or for "matlab" one that gives the numbers of MATLAB.
+
     Raises:
         InputError: if the seed is negative, or the draw is none of those of `spd`.
 
     Example:
+        >>> import numpy as np
+        >>> from mateq.gallery import spd, stream, unit_vector
         >>> rng = stream(0)
         >>> A, b = spd([1, 2, 3], rng), unit_vector(3, rng)
         >>> np.array_equal(A, spd([1, 2, 3], 0)), np.array_equal(b, unit_vector(3, 0))

@@ -35,10 +35,21 @@ def stochastic_diffusion(
     does not state σ, the correlation length, the source or the quadrature (here 2×2 Gauss), so
     these four are assumptions. Needs scikit-fem.
 
+    Args:
+        grid: the number of elements along each side.
+        variables: the number of random variables.
+        degree: the largest total degree of the polynomials.
+        sigma: the standard deviation σ of the untruncated random field.
+        correlation_length: the correlation length of that field.
+
+    Returns:
+        The equation, with `variables + 1` sparse terms.
+
     Raises:
         InputError: if an argument is out of range, or the problem does not fit in memory.
 
     Example:
+        >>> from mateq.gallery import stochastic_diffusion
         >>> equation = stochastic_diffusion()
         >>> len(equation.As), equation.As[0].shape, equation.Bs[0].shape
         (6, (225, 225), (56, 56))

@@ -9,6 +9,7 @@ from mateq.reduced.method import Method
 from mateq.reduced.methods import Galerkin, Minres, MinresNSD, MinresPSD
 from mateq.reduced.pseudo_minres import PseudoMinres
 
+#: The methods by name. An entry added here works in `solve` and `iterate`.
 METHODS: dict[str, type[Method]] = {
     "galerkin": Galerkin,
     "minres": Minres,

@@ -27,11 +27,15 @@ def solve(problem: Problem, start: Array | None = None) -> Array:
     Returns:
         Y, or zero if the problem is singular, so that no Galerkin solution exists on these bases.
 
-    >>> from mateq._linalg.terms import Terms
-    >>> H = np.diag([1.0, 3.0])
-    >>> solve(Problem(Terms([H, None], [None, H]), np.full((2, 2), 12.0), (2, 2)))
-    array([[6., 3.],
-           [3., 2.]])
+    Example:
+        >>> import numpy as np
+        >>> from mateq._linalg.terms import Terms
+        >>> from mateq.reduced import galerkin
+        >>> from mateq.reduced.problem import Problem
+        >>> H = np.diag([1.0, 3.0])
+        >>> galerkin.solve(Problem(Terms([H, None], [None, H]), np.full((2, 2), 12.0), (2, 2)))
+        array([[6., 3.],
+               [3., 2.]])
     """
     zero = np.zeros(problem.shape)
     if problem.preconditioner is not None:

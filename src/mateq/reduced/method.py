@@ -34,12 +34,25 @@ class Bases(Protocol):
 class Method(ABC):
     """A condition that determines Y in X = V Y Wᵀ. A new method needs only `name` and `solve`.
 
-    One object serves one run, so it may keep the Y of the step before. docs/architecture.md has
-    an example of a new method.
+    One object serves one run, so it may keep the Y of the step before.
 
     Args:
         space: the bases, and the reduced problems on them.
         use_backend: whether to solve those as the paper does, by the solver named `backend`.
+
+    Example:
+        >>> import mateq
+        >>> from mateq.reduced import METHODS, galerkin
+        >>> from mateq.reduced.method import Method
+        >>> from mateq.reduced.problem import Answer
+        >>> class Halved(Method):
+        ...     name = "halved"
+        ...     def solve(self):
+        ...         return Answer(galerkin.solve(self.space.square) / 2)
+        >>> METHODS["halved"] = Halved
+        >>> next(mateq.iterate(mateq.Lyapunov([[-1]], [2]), "halved")).residual
+        0.5
+        >>> del METHODS["halved"]
     """
 
     name: ClassVar[str]

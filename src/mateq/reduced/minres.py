@@ -63,12 +63,15 @@ def _preconditioners(
     unknowns = problem.shape[0] * problem.shape[1]
     if problem.preconditioner is None and not as_in_paper:
         rows = normal_equations.extra_rows(problem)
-        fits = normal_equations.fits(rows, unknowns)
-        yield normal_equations.leading_block, 4 + (rows // 2 if fits else 2 * rows)
+        fits = normal_equations.is_storable(rows, unknowns)
+        yield normal_equations.leading_block_inverse, 4 + (rows // 2 if fits else 2 * rows)
         if fits:
             yield normal_equations.woodbury, 20
-    is_small = normal_equations.fits(problem.C.size, unknowns)
-    yield normal_equations.separable, 20 * unknowns if as_in_paper else 300 if is_small else 3000
+    is_small = normal_equations.is_storable(problem.C.size, unknowns)
+    yield (
+        normal_equations.separable_inverse,
+        20 * unknowns if as_in_paper else 300 if is_small else 3000,
+    )
     if is_small:
         yield normal_equations.pseudoinverse, 10
 

@@ -1,7 +1,8 @@
-"""Approximations of G⁻¹, where G = 𝒯*𝒯 is the operator of a tall problem's normal equations.
+"""Preconditioners for the normal equations of the reduced least-squares problem min ‖𝒯(Y) − C‖_F.
 
-For two terms, 𝒯 consists of a square Sylvester operator L, its leading block, and of the few rows
-N that the Arnoldi relation adds below it. So G = L*L + N*N is a low-rank update of L*L.
+Each function returns a map that approximates G⁻¹, where G = 𝒯*𝒯. For two terms, 𝒯 consists of the
+square Sylvester operator L of the Galerkin equation, its leading block, and of the few rows N that
+the Arnoldi relation adds below it. So G = L*L + N*N is a low-rank update of L*L.
 """
 
 from __future__ import annotations
@@ -30,11 +31,11 @@ _LARGEST_UPDATE = 1e6
 _ACCEPTED_ERROR, _CG_TOL, _CG_STEPS = 1e-4, 1e-7, 2000
 
 
-def fits(rows: int, columns: int) -> bool:
+def is_storable(rows: int, columns: int) -> bool:
     return rows * columns <= MAX_ENTRIES
 
 
-def leading_block(problem: Problem) -> Map:
+def leading_block_inverse(problem: Problem) -> Map:
     """Return (L*L)⁻¹, which bounds G⁻¹ from above."""
     L = problem.sylvester
     return lambda R: problem.enforce_symmetry(L.solve(L.solve_adjoint(R)))
@@ -64,11 +65,11 @@ def woodbury(problem: Problem) -> Map:
         K *= np.sqrt(2)  # each row stands for its transpose too
     if not np.abs(K).max(initial=0) < _LARGEST_UPDATE:
         raise la.LinAlgError("the Sylvester operator is nearly singular")
-    root = np.linalg.inv(np.linalg.cholesky(np.eye(len(K)) + K @ K.T))
+    inverse_factor = np.linalg.inv(np.linalg.cholesky(np.eye(len(K)) + K @ K.T))
 
     def inverse(R: Array) -> Array:
         z = problem.enforce_symmetry(L.solve_adjoint(R)).ravel()
-        z = z - (root.T @ (root @ (K @ z))) @ K
+        z = z - (inverse_factor.T @ (inverse_factor @ (K @ z))) @ K
         return problem.enforce_symmetry(L.solve(z.reshape(k, m)))
 
     return inverse
@@ -106,7 +107,7 @@ def woodbury_in_eigenbasis(problem: Problem) -> Map:
     return inverse
 
 
-def separable(problem: Problem) -> Map:
+def separable_inverse(problem: Problem) -> Map:
     """Return the inverse of G without its cross terms: Y ↦ AᵀA Y DᵀD + EᵀE Y BᵀB.
 
     For a Lyapunov equation this is the operator 𝔏 of the paper's Section 5.
@@ -145,8 +146,10 @@ def _diagonalise_grams(matrices: list[Array]) -> tuple[Array, Array]:
 def pseudoinverse(problem: Problem) -> Map:
     """Return G⁺ from a QR factorisation of the Kronecker matrix, which must be small."""
     R = np.linalg.qr(problem.terms.kronecker(*problem.shape), mode="r")
-    root = np.linalg.pinv(R, rcond=16 * EPS)
-    return lambda g: problem.enforce_symmetry((root @ (root.T @ g.ravel())).reshape(problem.shape))
+    R_plus = np.linalg.pinv(R, rcond=16 * EPS)
+    return lambda g: problem.enforce_symmetry(
+        (R_plus @ (R_plus.T @ g.ravel())).reshape(problem.shape)
+    )
 
 
 def accurate_inverse(problem: Problem) -> Map:
@@ -164,12 +167,16 @@ def accurate_inverse(problem: Problem) -> Map:
     def by_cg(precondition: Map) -> Map:
         return lambda R: cg.solve(G, precondition, R, None, _CG_TOL, _CG_STEPS)
 
-    is_small = fits(problem.C.size, unknowns)
+    is_small = is_storable(problem.C.size, unknowns)
     candidates: list[tuple[str, bool, Callable[[Problem], Map]]] = [
-        ("Woodbury's formula in the eigenbasis", fits(rows, rows), woodbury_in_eigenbasis),
-        ("Woodbury's formula", fits(rows, unknowns), woodbury),
+        ("Woodbury's formula in the eigenbasis", is_storable(rows, rows), woodbury_in_eigenbasis),
+        ("Woodbury's formula", is_storable(rows, unknowns), woodbury),
         ("the pseudoinverse", is_small, pseudoinverse),
-        ("CG with the leading block", not is_small, lambda problem: by_cg(leading_block(problem))),
+        (
+            "CG with the leading block",
+            not is_small,
+            lambda problem: by_cg(leading_block_inverse(problem)),
+        ),
     ]
     for name, is_affordable, build in candidates:
         if not is_affordable:
@@ -184,4 +191,4 @@ def accurate_inverse(problem: Problem) -> Map:
         except la.LinAlgError as cause:
             logger.info("%s fails for the normal equations: %s", name, cause)
     # If the pseudoinverse has failed, G is singular to working precision, and CG would stall.
-    return separable(problem) if is_small else by_cg(separable(problem))
+    return separable_inverse(problem) if is_small else by_cg(separable_inverse(problem))

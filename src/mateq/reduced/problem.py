@@ -23,13 +23,16 @@ class Problem:
     A space gives it in two forms. The square one is the Galerkin condition, Vᵀ(S(X) − F)W = 0.
     In the tall one, 𝒯(Y) − C is the whole residual of X = V Y Wᵀ in orthonormal coordinates.
 
-    >>> import numpy as np
-    >>> H = np.array([[1.0], [2.0]])  # of an Arnoldi relation after one step
-    >>> J = np.eye(2, 1)
-    >>> tall = Problem(Terms([H, J], [J, H]), J @ J.T, shape=(1, 1), symmetric=True)
-    >>> tall.residual(np.array([[0.5]]))
-    array([[0., 1.],
-           [1., 0.]])
+    Example:
+        >>> import numpy as np
+        >>> from mateq._linalg.terms import Terms
+        >>> from mateq.reduced.problem import Problem
+        >>> H = np.array([[1.0], [2.0]])  # of an Arnoldi relation after one step
+        >>> J = np.eye(2, 1)
+        >>> tall = Problem(Terms([H, J], [J, H]), J @ J.T, shape=(1, 1), symmetric=True)
+        >>> tall.residual(np.array([[0.5]]))
+        array([[0., 1.],
+               [1., 0.]])
     """
 
     terms: Terms
@@ -101,7 +104,18 @@ def _leading_pencil(A: Matrix, E: Matrix, k: int) -> Pencil:
 
 @dataclass(frozen=True, eq=False)
 class Answer:
-    """The Y that a method has chosen, so that X = V Y Wᵀ."""
+    """The Y that a method has chosen, so that X = V Y Wᵀ.
+
+    Args:
+        Y: a matrix with one row for each column of V, and one column for each of W.
+        lower_bound: None, unless the method is constrained.
+
+    Example:
+        >>> import numpy as np
+        >>> from mateq.reduced.problem import Answer
+        >>> Answer(np.eye(1))
+        Answer(Y=array([[1.]]), lower_bound=None)
+    """
 
     Y: Array
     #: From a constrained method: a lower bound on ‖𝒯(Y) − C‖_F over all Y that it admits.

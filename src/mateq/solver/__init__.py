@@ -52,15 +52,20 @@ def solve(
         callback: called with the step and the residual at each check. Without one, a long
             solve shows its progress if standard error is a terminal.
 
+    Returns:
+        The `Solution`, truncated to about the least rank that meets `tol`. An `AccuracyWarning`
+        says if its small entries may be wrong although the residual is small.
+
     Raises:
         NotConverged: with the reason, and the best solution found as its `solution`.
         InputError: for a bad argument, an operator that proves to be singular, or a singular E.
             `mateq.System` takes the last.
 
-    >>> import numpy as np, mateq
-    >>> solution = mateq.solve(mateq.Lyapunov(np.diag([-1.0, -3.0]), [2.0, 2.0]))
-    >>> solution.to_dense().round(3).tolist()
-    [[2.0, 1.0], [1.0, 0.667]]
+    Example:
+        >>> import numpy as np, mateq
+        >>> solution = mateq.solve(mateq.Lyapunov(np.diag([-1.0, -3.0]), [2.0, 2.0]))
+        >>> solution.to_dense().round(3).tolist()
+        [[2.0, 1.0], [1.0, 0.667]]
     """
     request = Request.of(eq, method, space, backend, preconditioner, shifted_solver)
     request = request.until(tol, max_dim, check_every)
@@ -79,16 +84,31 @@ def iterate(
     preconditioner: Any = None,
     shifted_solver: Any = None,
 ) -> Iterator[Solution]:
-    """The approximations after steps check_every, 2·check_every, … and when the space is exhausted.
+    """Run a projection method on S(X) = F step by step, with no scaling and no stopping rule.
 
-    The arguments are those of `solve`. `left` and `right` are the orthonormal bases and `core` is
-    the paper's Y. `residual` comes from projected quantities; `eq.residual` gives the true one.
-    Where the Galerkin equation of a step is singular, that step's Y is zero.
+    Args:
+        eq: a Lyapunov, Stein, Sylvester or Multiterm equation.
+        method: the condition that determines Y, as for `solve`.
+        space: the approximation space, as for `solve`.
+        check_every: the steps from one approximation to the next.
+        backend: the paper's solver for the reduced problem, as for `solve`.
+        preconditioner: an approximation of a multiterm operator, as for `solve`.
+        shifted_solver: your own solver for A − sE, as for `solve`.
 
-    >>> import numpy as np, mateq
-    >>> eq = mateq.Lyapunov(np.diag([-1.0, -3.0]), [2.0, 2.0])
-    >>> [round(step.residual, 3) for step in mateq.iterate(eq, space="polynomial")]
-    [0.354, 0.0]
+    Returns:
+        An iterator with a `Solution` after every `check_every` steps, and a last one when the space
+        is exhausted. `left` and `right` are the orthonormal bases and `core` is the paper's Y,
+        which is zero where the Galerkin equation is singular. `residual` comes from projected
+        quantities; `eq.residual` gives the true one.
+
+    Raises:
+        InputError: for a bad argument, a singular E, or ‖F‖_F outside 1e-135 to 1e135.
+
+    Example:
+        >>> import numpy as np, mateq
+        >>> eq = mateq.Lyapunov(np.diag([-1.0, -3.0]), [2.0, 2.0])
+        >>> [round(step.residual, 3) for step in mateq.iterate(eq, space="polynomial")]
+        [0.354, 0.0]
     """
     every = checks.count(check_every, "check_every")
     request = Request.of(eq, method, space, backend, preconditioner, shifted_solver)

@@ -59,7 +59,7 @@ class Scaling:
         blocks, terms = (self.equation.F1, self.equation.F2), equation.terms
         if not (any(map(is_graded, blocks)) and all(map(has_entries, [*terms.left, *terms.right]))):
             return None
-        V, core, W = self.reduce(*X)
+        V, core, W = self.scaled_factors(*X)
         sizes = row_norms(V, core, W), row_norms(W, core.T, V)
         shown = [from_solution(d, F, _RESOLVED * tol) for d, F in zip(sizes, blocks, strict=True)]
         if all(d is None for d in shown) or is_self_adjoint(equation):
@@ -68,11 +68,11 @@ class Scaling:
         found = [u if d is None else u.times(d) for u, d in zip(sides, shown, strict=True)]
         return self._by(equation, found[:1] * 2 if V is W else found)
 
-    def restore(self, left: Array, right: Array) -> tuple[Array, Array]:
+    def unscaled_factors(self, left: Array, right: Array) -> tuple[Array, Array]:
         """The factors of X, given those of the scaled solution."""
         return self._converted(left, right, np.multiply)
 
-    def reduce(self, left: Array, core: Array, right: Array) -> Factors:
+    def scaled_factors(self, left: Array, core: Array, right: Array) -> Factors:
         """The factors of the scaled solution, given those of X."""
         V, W = self._converted(left, right, np.divide)
         return V, core, W

@@ -1,4 +1,8 @@
-"""Every solution that `solve` hands out has passed through here, as one of the user's equation."""
+"""The explicit residual check, which every solution of `solve` has passed.
+
+The solvers work on a diagonally scaled equation, and estimate residuals from projected matrices.
+Here the scaling is undone, and the residual is recomputed in the user's equation.
+"""
 
 from __future__ import annotations
 
@@ -10,7 +14,7 @@ import numpy as np
 
 from mateq._linalg import EPS, Array, Matrix, norm, times
 from mateq._linalg.factorization import has_entries
-from mateq._linalg.semidefinite import most_definite, positive_factor, signature
+from mateq._linalg.semidefinite import least_indefinite_form, positive_factor, signature
 from mateq.equations import Equation
 from mateq.solution import Solution
 from mateq.solver.history import History
@@ -24,14 +28,14 @@ _INDEFINITE_SHARE, _INDEFINITE_MULTIPLE = 1e-6, 1e3
 
 
 class Verifier:
-    """Recomputes the residual of what it is offered, and keeps the best solution."""
+    """Recomputes the residual of each candidate solution, and keeps the best one."""
 
     def __init__(self, equation: Equation, scaling: Scaling, tol: float, history: History) -> None:
         self.equation, self.scaling, self.tol, self.history = equation, scaling, tol, history
         self.best = history.zero(equation)
-        #: The residual of the best solution in the scaled equation, where it tells its accuracy.
+        #: The best solution's residual in the scaled equation, which reflects small entries too.
         self.scaled_residual = self.best.residual
-        self._key = self._sort_key(self.best, self.scaled_residual)
+        self._best_key = self._sort_key(self.best, self.scaled_residual)
 
     @property
     def is_satisfied(self) -> bool:
@@ -44,10 +48,13 @@ class Verifier:
         X = self.best.left, self.best.core, self.best.right
         if (scaling := self.scaling.revised(self.equation, X, self.tol)) is None:
             return False
-        self.scaling, self.scaled_residual = scaling, scaling.equation.residual(*scaling.reduce(*X))
-        self._key = self._sort_key(self.best, self.scaled_residual)
+        self.scaling, self.scaled_residual = (
+            scaling,
+            scaling.equation.residual(*scaling.scaled_factors(*X)),
+        )
+        self._best_key = self._sort_key(self.best, self.scaled_residual)
         logger.info(
-            "after a look at X, %s; its residual is then %.2e", scaling, self.scaled_residual
+            "going by the rows of X, %s; its residual is then %.2e", scaling, self.scaled_residual
         )
         return True
 
@@ -56,71 +63,81 @@ class Verifier:
         left: Array,
         core: Array,
         right: Array,
-        error: float,
+        scaled_residual: float,
         bound: float | None = None,
         definite: bool = False,
     ) -> float:
-        """Try a solution of the scaled equation, and return the residual of X or of its factor.
+        """Check the candidate left·core·rightᵀ, and keep it if it is the best so far.
 
         Args:
-            error: its residual there, as the solver believes it; 0 if X is as good as it can be.
-            bound: a relative lower bound from a constrained method.
+            left, core, right: the factors of a solution of the scaled equation.
+            scaled_residual: the solver's estimate of its relative residual in that equation, or 0
+                if no solver could make it more accurate.
+            bound: a lower bound on the relative residual, from a constrained method.
             definite: whether the exact X is known to be semidefinite.
+
+        Returns:
+            The residual in the user's equation: that of Z Zᵀ if it misses tol, else that of X.
         """
         scaling = self.scaling
-        left, right = scaling.restore(left, right)
-        solution = self._measured(left, core, right)
+        left, right = scaling.unscaled_factors(left, right)
+        solution = self._with_residual(left, core, right)
         if bound is not None and scaling.sides is None:
-            # The bound is for the projected problem, so it gives way by that problem's error.
-            bound = max(0.0, bound - abs(solution.residual - error))
+            # The bound is for the projected problem, so it is lowered by that problem's error.
+            bound = max(0.0, bound - abs(solution.residual - scaled_residual))
         elif bound is not None:
             bound = scaling.lower_bound(bound * scaling.equation.rhs_norm) / self.equation.rhs_norm
-        if scaling.sides is None and error:
-            error = solution.residual
+        if scaling.sides is None and scaled_residual:
+            scaled_residual = solution.residual
         if left is right:
-            solution = self._with_factor(solution, error, definite)
+            solution = self._with_factor(solution, scaled_residual, definite)
         if bound is not None:
             solution = replace(solution, lower_bound=min(bound, solution.residual))
         logger.debug("verified rank %d: residual %.2e", solution.rank, solution.residual)
-        if (key := self._sort_key(solution, error)) < self._key:
-            self.best, self.scaled_residual, self._key = solution, error, key
+        if (key := self._sort_key(solution, scaled_residual)) < self._best_key:
+            self.best, self.scaled_residual, self._best_key = solution, scaled_residual, key
         return solution.factor_residual or solution.residual
 
-    def _measured(self, left: Array, core: Array, right: Array) -> Solution:
+    def _with_residual(self, left: Array, core: Array, right: Array) -> Solution:
         with np.errstate(all="ignore"):
             residual = self.equation.residual(left, core, right)
         return self.history.solution(left, core, right, residual if residual >= 0 else math.inf)
 
-    def _with_factor(self, solution: Solution, error: float, definite: bool) -> Solution:
+    def _with_factor(self, solution: Solution, scaled_residual: float, definite: bool) -> Solution:
         """The solution as ±Z Zᵀ if that meets tol, and else with the residual of Z Zᵀ noted."""
-        left, core = most_definite(solution.left, solution.core)
-        sign, other = signature(core)
-        is_factored = not other and np.count_nonzero(core) == np.count_nonzero(core.diagonal())
+        left, core = least_indefinite_form(solution.left, solution.core)
+        sign, indefiniteness = signature(core)
+        is_factored = not indefiniteness and np.count_nonzero(core) == np.count_nonzero(
+            core.diagonal()
+        )
         if is_factored or not (
-            definite or other <= max(_INDEFINITE_SHARE, _INDEFINITE_MULTIPLE * error)
+            definite
+            or indefiniteness <= max(_INDEFINITE_SHARE, _INDEFINITE_MULTIPLE * scaled_residual)
         ):
             return solution
         Z = left @ positive_factor(sign * core)
-        factored = self._measured(Z, sign * np.eye(Z.shape[1]), Z)
+        factored = self._with_residual(Z, sign * np.eye(Z.shape[1]), Z)
         if factored.residual <= self.tol:
             return factored if core is solution.core else solution  # whose other sign is no error
         return replace(solution, factor_residual=factored.residual)
 
-    def _sort_key(self, solution: Solution, error: float) -> tuple[float, ...]:
+    def _sort_key(self, solution: Solution, scaled_residual: float) -> tuple[float, ...]:
         """Lower is better. A residual that meets tol comes first, then accuracy."""
         if solution.residual > self.tol:
-            return 1, error, solution.residual
-        return 0, max(error, self.tol), solution.factor_residual or 0.0
+            return 1, scaled_residual, solution.residual
+        return 0, max(scaled_residual, self.tol), solution.factor_residual or 0.0
 
     def rounding_level(self) -> float:
         """ε‖Σ |Aⱼ||X||Bⱼ|ᵀ‖/‖F‖, roughly: the residual that storing X in float64 causes."""
         best, terms = self.best, self.equation.terms
         left, core, right = (np.abs(M) for M in (best.left, best.core, best.right))
 
-        def sizes(M: Matrix, V: Array) -> Array:
+        def column_norms(M: Matrix, V: Array) -> Array:
             image = times(abs(M) if M is not None and has_entries(M) else M, V)
             return np.array([norm(column) for column in image.T])
 
         pairs = zip(terms.left, terms.right, strict=True)
-        total = sum(norm(sizes(A, left)[:, None] * core * sizes(B, right)) for A, B in pairs)
+        total = sum(
+            norm(column_norms(A, left)[:, None] * core * column_norms(B, right)) for A, B in pairs
+        )
         return EPS * (1 + total / self.equation.rhs_norm)

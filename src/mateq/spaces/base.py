@@ -26,6 +26,8 @@ SMALL_BASIS, _LONG_PRODUCT = 400, 2e7
 
 @dataclass(frozen=True)
 class Settings:
+    """The limits and options of a run, as a space needs them."""
+
     #: The most vectors that a growing basis may have.
     max_dim: float = math.inf
     #: The residual that a space plans for when it weighs a factorisation.
@@ -43,7 +45,23 @@ class Settings:
 
 
 class Space(ABC):
-    """Nested orthonormal bases V and W. How they grow never depends on the method that picks Y."""
+    """The base class of the spaces: nested orthonormal bases V and W for X = V Y Wᵀ.
+
+    How they grow never depends on the method that picks Y. A method sees two reduced problems:
+    `square`, the Galerkin equation, and `tall`, the least-squares problem for the residual. A new
+    space is a subclass with an entry in `mateq.spaces.TWO_TERM` or `mateq.spaces.MULTITERM`.
+
+    Args:
+        equation: the equation to project.
+        settings: the limits and options of the run.
+
+    Example:
+        >>> from mateq import Lyapunov, gallery, spaces
+        >>> eq = Lyapunov(-gallery.laplacian(5), gallery.unit_vector(25))
+        >>> space = spaces.create("polynomial", eq, spaces.Settings())
+        >>> space.expand(3), space.square.C.shape, space.tall.C.shape
+        (True, (3, 3), (4, 4))
+    """
 
     #: The name that a solution reports.
     name: str

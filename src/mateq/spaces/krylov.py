@@ -36,7 +36,27 @@ def product_pole(equation: Equation) -> complex:
 
 
 class KrylovSpace(TwoTermSpace[Arnoldi]):
-    """A subclass is a rule for choosing poles."""
+    """The base class of the rational Krylov spaces. A subclass writes `poles`.
+
+    A step with the pole s multiplies by (A − sE)⁻¹E, and one with the pole ∞ by E⁻¹A.
+
+    Args:
+        equation: the equation to project.
+        settings: the limits and options of the run.
+
+    Example:
+        >>> import mateq
+        >>> from mateq.spaces.krylov import KrylovSpace
+        >>> class ShiftInvert(KrylovSpace):
+        ...     name = "shift-invert"
+        ...     def poles(self, side):
+        ...         return [50 + 0j]
+        >>> mateq.spaces.TWO_TERM["shift-invert"] = ShiftInvert
+        >>> eq = mateq.Lyapunov(-mateq.gallery.laplacian(10), [1] * 100)
+        >>> mateq.solve(eq, space="shift-invert").space
+        'shift-invert'
+        >>> del mateq.spaces.TWO_TERM["shift-invert"]
+    """
 
     #: Whether a Stein equation gets products with A where it can, in place of the pole ∞.
     prefers_products = False

@@ -30,6 +30,14 @@ class MultitermSpace(Space):
         settings: the limits and options of the run.
         preconditioner: the terms that precondition the reduced problems.
         whole: for each side, whether it is left unprojected, so that V = I or W = I.
+
+    Example:
+        >>> from mateq import Multiterm, gallery, spaces
+        >>> A, B = gallery.laplacian(4), gallery.laplacian(3)
+        >>> eq = Multiterm([A, A @ A], [B, B @ B], gallery.unit_vector(16), gallery.unit_vector(9))
+        >>> space = spaces.create("polynomial", eq, spaces.Settings())
+        >>> space.expand(2), [basis.dim for _, basis in space.growing]
+        (True, [3, 3])
     """
 
     def __init__(

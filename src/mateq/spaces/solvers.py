@@ -32,14 +32,14 @@ def for_side(A: Matrix, E: Matrix, settings: Settings, index: int) -> ShiftedSol
 
 
 def multigrid_for(
-    A: Matrix, E: Matrix, settings: Settings, index: int, gain: float = 1.0
+    A: Matrix, E: Matrix, settings: Settings, index: int, speedup: float = 1.0
 ) -> multigrid.Multigrid | None:
-    """Multigrid for this side, if it converges. `gain` is as for `Multigrid`."""
+    """Multigrid for this side, if it converges. `speedup` is as for `Multigrid`."""
     if not multigrid.applies(A, E):
         return None
     constant = None if settings.scalings is None else 1 / settings.scalings[index].states
     try:
-        return multigrid.Multigrid(A, E, constant, gain)
+        return multigrid.Multigrid(A, E, constant, speedup)
     except multigrid.NoConvergence as error:
         logger.info("multigrid does not suit the matrix: %s", error)
         return None

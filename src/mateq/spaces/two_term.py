@@ -41,7 +41,26 @@ def pencils(equation: Equation) -> list[tuple[Matrix, Matrix]]:
 
 
 class TwoTermSpace(Space, Generic[BasisType]):
-    """For A X Dᵀ + E X Bᵀ: one basis for the pencil (A, E), and one for (B, D) if that differs."""
+    """The base class of the spaces for A X Dᵀ + E X Bᵀ: Lyapunov, Stein and Sylvester equations.
+
+    There is one basis for the pencil (A, E), and one for (B, D) if that differs. A subclass writes
+    `_side`, which makes a basis with its projected matrices, and `_grow`, which takes one step.
+
+    Args:
+        equation: the equation to project.
+        settings: the limits and options of the run.
+
+    Raises:
+        SingularError: if the space has to solve with a singular mass matrix.
+
+    Example:
+        >>> from mateq import Sylvester, gallery, spaces
+        >>> A, B = gallery.laplacian(4), gallery.laplacian(3)
+        >>> eq = Sylvester(A, B, gallery.unit_vector(16), gallery.unit_vector(9))
+        >>> space = spaces.create("extended", eq, spaces.Settings())
+        >>> space.expand(), [side.V.shape for side in space.sides]
+        (True, [(16, 2), (9, 2)])
+    """
 
     def __init__(self, equation: Equation, settings: Settings) -> None:
         super().__init__(equation, settings)

@@ -1,4 +1,4 @@
-"""The units of the states must not matter, neither for X nor for what is computed from it."""
+"""A diagonal scaling of the states must change neither X nor what is computed from it."""
 
 import math
 
@@ -18,7 +18,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::mateq.errors.AccuracyWarning")
 
 
 def solved(eq, **options):
-    """Rounding may forbid tol in the user's units. The error then holds the accurate X."""
+    """Rounding may forbid tol in the unscaled equation. The error then holds the accurate X."""
     try:
         return mateq.solve(eq, **options)
     except mateq.NotConverged as error:
@@ -59,7 +59,7 @@ def test_every_hankel_singular_value_of_an_all_pass_is_one(order, delay):
     assert la.svdvals(R.T @ S) == pytest.approx(np.ones(order), abs=1e-6)
 
 
-def units(rng, n, shape):
+def diagonal(rng, n, shape):
     exponents = [rng.uniform(-1, 1, n), np.linspace(-1, 1, n), np.sign(np.arange(n) - n / 2 + 0.1)]
     return 10 ** (6 * exponents[shape])
 
@@ -70,11 +70,11 @@ def units(rng, n, shape):
     shape=st.integers(0, 2),
     space=st.sampled_from(["auto", "polynomial"]),
 )
-def test_a_change_of_units_changes_x_only_by_that_change(seed, kind, shape, space):
+def test_a_diagonal_scaling_of_the_equation_only_scales_x(seed, kind, shape, space):
     plain, rng = random_equation(kind, seed, 23, 9), np.random.default_rng(seed)
-    d, c = units(rng, 23, shape)[:, None], units(rng, plain.shape[1], shape)[:, None]
+    d, c = diagonal(rng, 23, shape)[:, None], diagonal(rng, plain.shape[1], shape)[:, None]
     if kind in ("lyapunov", "mass"):
-        c, r = d, d if plain.E is None else units(rng, 23, 0)[:, None]
+        c, r = d, d if plain.E is None else diagonal(rng, 23, 0)[:, None]
         E = None if plain.E is None else r * plain.E / d.T
         eq = mateq.Lyapunov(r * plain.A / d.T, r * plain.B, E)
     elif kind == "sylvester":
@@ -90,7 +90,7 @@ def test_a_change_of_units_changes_x_only_by_that_change(seed, kind, shape, spac
 @pytest.mark.parametrize("wind", [0, 10])
 def test_a_large_sparse_model_is_scaled_too(shape, wind):
     A, b = -gallery.convection_diffusion(16, (wind, wind)), gallery.unit_vector(256)[:, None]
-    d = units(np.random.default_rng(0), 256, shape)
+    d = diagonal(np.random.default_rng(0), 256, shape)
     eq = mateq.Lyapunov(sp.diags_array(d) @ A @ sp.diags_array(1 / d), d[:, None] * b)
     X = mateq.solve(eq, max_dim=200).to_dense() / np.outer(d, d)
     assert distance(X, la.solve_continuous_lyapunov(A.toarray(), -b @ b.T)) < 1e-6
@@ -98,7 +98,7 @@ def test_a_large_sparse_model_is_scaled_too(shape, wind):
 
 @pytest.mark.parametrize("decades", [9, 13])
 @pytest.mark.parametrize("kind", ["lyapunov", "sylvester"])
-def test_a_drift_of_units_that_hides_the_convection_is_read_off_the_solution(kind, decades):
+def test_a_graded_scaling_that_hides_the_convection_is_found_from_the_solution(kind, decades):
     n, d = 120, np.logspace(0, decades, 120)
     wind = 0.99 * np.tanh(np.log(d[1]))  # which makes the user's matrix all but symmetric
     A = sp.diags_array([1 - wind, -2, 1 + wind], offsets=[-1, 0, 1], shape=(n, n))
@@ -111,7 +111,7 @@ def test_a_drift_of_units_that_hides_the_convection_is_read_off_the_solution(kin
 
 @pytest.mark.parametrize("place", ["before", "behind", "beside"])
 @pytest.mark.parametrize(("order", "omega"), [(3, 6e3), (8, 6e3), (12, 6e3)])
-def test_a_filter_attached_to_a_plant_is_not_cut_away(place, order, omega):
+def test_a_filter_attached_to_a_plant_is_not_truncated(place, order, omega):
     P, b, c = -gallery.laplacian(15), np.eye(225, 1, -100), np.eye(1, 225, 101)
 
     def joined(F, G, H):
