@@ -1,20 +1,3 @@
-<<<<<<< Updated upstream
-"""The examples in the docstrings of the readers, the gallery and the bounds."""
-
-import doctest
-import importlib
-
-import pytest
-
-GALLERY = ["finite_differences", "matlab", "spectrum", "stochastic"]
-MODULES = ["bounds", "files.matrices", "files.solutions", *(f"gallery.{x}" for x in GALLERY)]
-
-
-@pytest.mark.parametrize("name", MODULES)
-def test_examples_print_what_the_docstring_shows(name):
-    results = doctest.testmod(importlib.import_module(f"mateq.{name}"))
-    assert results.attempted and not results.failed
-=======
 """The examples in the docstrings run as they stand, and every public name has one."""
 
 import doctest
@@ -89,4 +72,3 @@ def test_each_exported_name_has_its_arguments_its_result_and_an_example(name):
 @pytest.mark.parametrize("name", [f"mateq.{m}:{x}" for m, names in OTHERS.items() for x in names])
 def test_so_has_each_base_class_and_method(name):
     assert not omissions(pkgutil.resolve_name(name))
->>>>>>> Stashed changes
