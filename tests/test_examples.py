@@ -38,7 +38,9 @@ def test_each_script_has_a_page_and_a_test():
     scripts = sorted(EXAMPLES.glob("*.py"))
     assert scripts
     for script in scripts:
-        assert f"plot:: {script.name}" in script.with_suffix(".md").read_text(encoding="utf-8")
+        assert f"plot:: examples/{script.name}" in script.with_suffix(".md").read_text(
+            encoding="utf-8"
+        )
         assert f"test_{script.stem}" in globals()
 
 
