@@ -1,4 +1,4 @@
-# Rebuilds the tables and figures of Palitta and Simoncini (2020). See docs/workflow.md.
+# Rebuilds the tables and figures of Palitta and Simoncini (2020). See docs/replicate/index.md.
 
 import sys
 from pathlib import Path

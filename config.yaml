@@ -1,5 +1,6 @@
 # Every size, seed and tolerance. The values are the paper's wherever it states one.
 # To change some for one run: snakemake --config 'ritz_values={n: 200, seed: 3}'
+# The manual's tables of keys take their explanations from the comments after the values.
 #
 # In each experiment, `title` heads the figures, the iteration stops below `tol`, and a method
 # that needs more than `max_steps` steps fails the job.
@@ -11,7 +12,7 @@ stochastic_diffusion:
   variables: 5 # Karhunen-Loève terms, so the equation has 6 terms
   degree: 3 # total degree of the Legendre chaos, so p = 56
   sigma: 0.3 # standard deviation of the coefficient (assumed)
-  correlation_length: 2.0 # (assumed)
+  correlation_length: 2.0 # of the coefficient (assumed)
   tol: 1.0e-6 # relative error in the S-norm
   max_steps: 500
 
@@ -19,7 +20,7 @@ stochastic_diffusion:
 galerkin_vs_cg:
   title: "Example 4.1: Galerkin against CG"
   n: 1000
-  lambda_min: 1.0 # D is evenly spaced on a log scale between these two
+  lambda_min: 1.0 # D is evenly spaced on a log scale from this to lambda_max
   lambda_max: 100.0
   seed: 0
   draw: normal # Q is the orthogonal factor of a normal or uniform matrix, or the identity
@@ -33,7 +34,7 @@ ritz_values:
   n: 100
   lambda_min: 0.001
   seed: 0
-  draw: normal # (assumed)
+  draw: normal # Q is the orthogonal factor of such a matrix (assumed)
   tol: 1.0e-6 # relative error in the S-norm
   max_steps: 500
 
@@ -44,11 +45,11 @@ constrained_pg:
   lambda_min: 1.0
   lambda_max: 100.0
   seed: 0
-  draw: normal # of Q itself (assumed)
+  draw: normal # the entries of Q itself (assumed)
   tol: 1.0e-6 # relative residual, from the projected problem
   max_steps: 200
-  unconstrained_backend: dedicated # or pcg: preconditioned CG on the normal equations
-  constrained_backend: dedicated # or scs: CVXPY with SCS, which takes minutes
+  unconstrained_backend: dedicated # pcg is preconditioned CG on the normal equations
+  constrained_backend: dedicated # scs is CVXPY with SCS, which takes minutes
 
 # The paper's closing question: the constraint beside cheaper methods, with Example 5.1's settings.
 constraint_effect:
@@ -57,32 +58,32 @@ constraint_effect:
 # The same question on a chain of masses, springs and dampers, where A + Aᵀ is indefinite.
 damped_chain:
   title: "A damped chain: the constraint against clipping"
-  masses: 200 # so n = 400
-  damping: 0.05
-  steps: 44
+  masses: 200 # the length of the chain, so n = 400
+  damping: 0.05 # of each mass
+  steps: 44 # how many steps each method takes
 
 # That chain for every damping, space and dimension of the basis below. `all` does not run it.
 # The constraint counts as a help where it at least halves the residual, or the error, of the
 # better of the two clipped solutions on the same basis.
 damping_sweep:
-  masses: 200
-  dampings: [0.005, 0.05, 0.5, 5.0]
-  spaces: [polynomial, extended, rational]
-  dimensions: [10, 20, 40]
+  masses: 200 # the length of the chain
+  dampings: [0.005, 0.05, 0.5, 5.0] # of each mass
+  spaces: [polynomial, extended, rational] # the spaces to project on
+  dimensions: [10, 20, 40] # of the basis
   tol: 1.0e-8 # a case whose constrained residual is already below this is left out
 
 # The fixed-point iteration for (5.5), at these steps of Example 5.1.
 fixed_point:
-  steps: [10, 30, 45] # the work grows like the sixth power of a step
-  iterations: 1000
+  steps: [10, 30, 45] # of Example 5.1; the work grows like the sixth power of a step
+  iterations: 1000 # of the fixed-point iteration, at each of those steps
 
 # The LMI of Section 5.1 at these steps of Example 5.1. `all` does not run it.
 matrix_inequality:
-  steps: [10, 20, 30, 45]
+  steps: [10, 20, 30, 45] # of Example 5.1
 
 # Section 4: what Galerkin and CG cost on the problem of Example 4.1, for these orders n.
 work_and_storage:
-  sizes: [60, 125, 250, 500, 1000]
+  sizes: [60, 125, 250, 500, 1000] # the orders n
   lambda_min: 1.0
   lambda_max: 100.0
   seed: 0
@@ -93,39 +94,40 @@ work_and_storage:
 error_bounds:
   title: "Propositions 3.1 and 3.2: error against bound"
   n: 200
-  lambda_min: 1.0 # the ends of the spectrum of A
-  lambda_max: 100.0
-  mu_min: 2.0 # and of B
-  mu_max: 50.0
+  lambda_min: 1.0 # the smallest eigenvalue of A
+  lambda_max: 100.0 # the largest
+  mu_min: 2.0 # the smallest eigenvalue of B
+  mu_max: 50.0 # the largest
   tol: 1.0e-8 # absolute error in the Frobenius norm
   max_steps: 500
 
 # The paper's identities and inequalities, each on this many small random problems.
 theory:
-  trials: 25
+  trials: 25 # random problems for each statement
   seed: 0
 
-# Examples 4.1, 4.2 and 5.1 for many seeds, with their other settings as above. See docs/claims.md.
+# Examples 4.1, 4.2 and 5.1 for many seeds, with their other settings as above.
+# See docs/replicate/settings.md.
 ensemble:
   title: "The paper's counts among those of many seeds"
-  seeds: 20 # from 0 on, one job each
+  seeds: 20 # how many, from 0 on; each is one job
   ritz_repeats: 1 # each job runs Example 4.2 for this many seeds
-  draws: [normal, uniform]
-  source: stored # the claims use the ensemble in data/reference/; or fresh, to run it first
+  draws: [normal, uniform] # the kinds of random matrix Q
+  source: stored # the claims use the ensemble in data/reference/, or with fresh a new one
 
 # The dedicated constrained solver against SCS, on the matrices of Example 5.1.
 scs_check:
-  steps: [10, 30, 45, 68]
-  rtol: 2.0e-4 # twice the gap that the dedicated solver certifies
+  steps: [10, 30, 45, 68] # of Example 5.1
+  rtol: 2.0e-4 # the allowed difference: twice the gap that the dedicated solver certifies
 
 # `snakemake sweeps` reruns an example for every combination of the values under `vary`, with its
-# other settings as above. See docs/workflow.md.
+# other settings as above. See docs/replicate/settings.md.
 sweeps:
   # conditioning:
   #   example: galerkin_vs_cg
   #   vary: {lambda_max: [10, 100, 1000], seed: [0, 1]}
 
-# The same comparisons on your own problems. docs/own-problems.md lists every key.
+# The same comparisons on your own problems. docs/reference/config.md lists every key.
 # Relative paths start at the working directory. Here a method that needs more than `max_steps`
 # steps is shown as not converged.
 problems:
@@ -135,7 +137,7 @@ problems:
     A: data/generated/example/A.mtx # FILE, or FILE:NAME for one variable in it
     B: data/generated/example/B.mtx
     methods: [galerkin, minres] # for Lyapunov also minres-psd and minres-nsd
-    spaces: [polynomial, extended] # or rational; for multiterm polynomial, multirb or residual
+    spaces: [polynomial, extended] # or rational or inexact; multiterm has its own
     tol: 1.0e-6 # relative residual
     max_steps: 100
   # my model:

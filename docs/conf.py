@@ -17,6 +17,7 @@ extensions = [
     "sphinx.ext.mathjax",
     "sphinx-mathjax-offline",  # copies MathJax into the site, which then needs no network
     "matplotlib.sphinxext.plot_directive",
+    "generated",
     "repository_links",
 ]
 exclude_patterns = [p.name for p in Path(__file__).parent.glob("*.md") if p.name != "index.md"]

@@ -1,4 +1,4 @@
-"""The examples in the manual run, and its links lead somewhere."""
+"""The examples in the manual run, and its links lead somewhere, and its numbers are the code's."""
 
 import doctest
 import re
@@ -6,8 +6,13 @@ from pathlib import Path
 
 import pytest
 
+from mateq.replication.claims import verdicts
+from mateq.replication.claims.register import Kind
+from mateq.replication.claims.verdicts import Verdict
+from mateq.solver import dense
+
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("*/README.md"), *ROOT.glob("docs/**/*.md")])
 
 
 def label(page):
@@ -35,3 +40,67 @@ def test_links_and_anchors_exist(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", text(target), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+@pytest.fixture(scope="module")
+def evidence():
+    return verdicts.collect(ROOT / "data/reference", ROOT / "data/reference/ensemble", stored=True)
+
+
+def prose(name):
+    return " ".join(text(ROOT / "docs" / name).split())
+
+
+@pytest.mark.parametrize(
+    ("page", "experiment", "sentence"),
+    [
+        ("example-2-4", "stochastic_diffusion", "falls at each of its {steps:.0f} steps"),
+        (
+            "example-4-1",
+            "galerkin_vs_cg",
+            "{galerkin_steps:.0f} steps and CG takes {cg_steps:.0f}.",
+        ),
+        ("example-4-2", "ritz_values", "for {galerkin_plateau:.0f} of its {galerkin_steps:.0f} "),
+        ("example-4-2", "ritz_values", "CG for {cg_plateau:.0f} of its {cg_steps:.0f}."),
+        ("example-5-1", "constrained_pg", "last step {undecided:.0f} of them"),
+        ("example-5-1", "constrained_pg", "at most {ratio:.3f} times"),
+        ("constraint", "constraint_effect", "| Galerkin | {galerkin_last_ratio:.2f} |"),
+        ("constraint", "constraint_effect", "residual | {pseudo_last_ratio:.2f} |"),
+        ("constraint", "constraint_effect", "constraint | {constrained_last_ratio:.3f} |"),
+        ("constraint", "constraint_effect", "tolerance {galerkin_extra_steps:.0f} steps later"),
+        ("constraint", "damped_chain", "leaves {minres_ratio:.0f} times the constrained"),
+        ("constraint", "damped_chain", "Galerkin's leaves {galerkin_ratio:.0f} times"),
+        ("claims", "work_and_storage", "and {diagonal:.0f} times for a diagonal one"),
+        ("settings", "matlab_draw", "paper's {steps:.0f} steps"),
+        ("settings", "matlab_draw", "step {first_nonnegative:.0f}. It gives {count:.0f} "),
+    ],
+)
+def test_a_page_quotes_the_reference_tables(evidence, page, experiment, sentence):
+    own = {key.removeprefix(f"{experiment}."): value for key, value in evidence.values.items()}
+    assert sentence.format_map(own) in prose(f"replicate/{page}.md")
+
+
+@pytest.mark.parametrize("space", ["polynomial", "extended", "rational"])
+@pytest.mark.parametrize("quality", ["residual", "error"])
+def test_the_table_of_the_damping_sweep_is_the_stored_one(evidence, quality, space):
+    def value(name):
+        return f"{evidence.value(f'damping_sweep.{space}_{name}'):.2g}"
+
+    cells = [quality.title(), space, f"{value(f'{quality}_helps')} of {value('cases')}"]
+    for ratio in ("gain", "dim", "time"):
+        cells.append(f"{value(f'{quality}_{ratio}_median')} ({value(f'{quality}_{ratio}_max')})")
+    assert " | ".join(cells) in prose("replicate/constraint.md")
+
+
+@pytest.mark.parametrize("example", ["2.4", "4.1", "4.2", "5.1"])
+def test_the_overview_names_each_verdict_of_an_example(evidence, example):
+    judged = verdicts.judge_all(evidence, Kind.FINDING)
+    found = [j.verdict for j in judged if j.claim.where == f"Example {example}"]
+    (cell,) = re.findall(rf"\| \[{example}\][^|]*\|[^|]*\|([^|]*)", prose("replicate/index.md"))
+    assert {verdict for verdict in Verdict if verdict in cell.lower()} == set(found)
+    others = len(found) - found.count(Verdict.REPRODUCED)
+    assert re.findall(r"(\d+) counts?", cell) == [str(others)] * bool(others)
+
+
+def test_the_page_of_limits_gives_the_largest_dense_order():
+    assert f"Order {dense.LARGEST_ORDER:,} |" in prose("reference/limits.md")

@@ -12,8 +12,8 @@ from mateq.errors import InputError
 from mateq.replication.commands import compare, replicate
 
 
-def main(argv: Sequence[str] | None = None) -> int:
-    """Run a subcommand and return its exit status, which is 2 for bad input."""
+def build_parser() -> argparse.ArgumentParser:
+    """The parser of all subcommands. The manual's tables of options are written from it."""
     parser = argparse.ArgumentParser(
         prog="mateq",
         description="Projection solvers for linear matrix equations.",
@@ -28,7 +28,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         options.add_verbose(command)
     replicate.add_parser(commands)
     compare.add_parser(commands)
+    return parser
 
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a subcommand and return its exit status, which is 2 for bad input."""
+    parser = build_parser()
     # A subcommand that hands options on to another program declares the default `forwarded`.
     args, unknown = parser.parse_known_args(argv)
     if unknown and "forwarded" not in args:

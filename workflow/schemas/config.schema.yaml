@@ -34,11 +34,18 @@ properties:
       required: [example, vary]
       properties:
         title: *title
-        example: {}
-        vary: {type: object, minProperties: 1}
+        example:
+          description: the block of one of the four examples, or `damped_chain` (required)
+        vary:
+          type: object
+          minProperties: 1
+          description: >-
+            a list of values for any of that block's keys; a single value fixes the key for this
+            sweep (required)
         plot:
           <<: *choices
           items: {type: string}
+          description: the measures to draw; for the paper's examples, the default has the steps
 
   # src/mateq/replication/problems/definition.py says which of these each kind of problem takes.
   problems:
@@ -48,19 +55,42 @@ properties:
       <<: *block
       properties:
         title: *title
-        tol: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1, default: 1.0e-6}
-        max_steps: {<<: *count, default: 100}
-        max_dim: *count
-        methods: {<<: *choices, default: [galerkin, minres]}
-        spaces: *choices
-        equation: {enum: [lyapunov, stein, sylvester, multiterm]}
-        model: *file
-        transpose: {type: boolean}
-        A: *files
-        B: *files
-        C: *file
-        E: *file
-        F1: *file
-        F2: *file
-        gallery: {enum: [laplacian, convection_diffusion, spd, antistable, stochastic_diffusion]}
-        parameters: {type: object}
+        equation:
+          enum: [lyapunov, stein, sylvester, multiterm]
+          description: as for the command of that name; by default `lyapunov`
+        model: {<<: *file, description: supplies by name the matrices that have no key here}
+        A: {<<: *files, description: "for `multiterm`, a list of files or a cell array"}
+        B: {<<: *files, description: "for `multiterm`, one for each A"}
+        C: {<<: *file, description: "in place of B, with `transpose`"}
+        E: {<<: *file, description: the mass matrix; by default the model's or the identity}
+        F1: {<<: *file, description: the left factor of the right-hand side}
+        F2: {<<: *file, description: its right factor}
+        transpose: {type: boolean, description: solve for the observability Gramian}
+        gallery:
+          enum: [laplacian, convection_diffusion, spd, antistable, stochastic_diffusion]
+          description: a test problem in place of files
+        parameters: {type: object, description: the settings of that test problem}
+        methods:
+          <<: *choices
+          default: [galerkin, minres]
+          description: >-
+            for `lyapunov` and `stein` also `minres-psd` and `minres-nsd`; for `lyapunov` without
+            E also `pseudo-minres`
+        spaces:
+          <<: *choices
+          description: >-
+            `polynomial`, `extended`, `rational` or `inexact`; by default the first two up to order
+            1000, and `extended` and `rational` above. For `multiterm`: `polynomial`, `multirb` or,
+            by default, `residual`
+        tol:
+          type: number
+          exclusiveMinimum: 0
+          exclusiveMaximum: 1
+          default: 1.0e-6
+          description: the relative residual to reach, as recomputed from the equation
+        max_steps: {<<: *count, default: 100, description: a run stops at this step}
+        max_dim:
+          <<: *count
+          description: >-
+            a run stops at this many basis vectors; by default 100 for each column of B or F1, and
+            at least 200

@@ -99,7 +99,7 @@ def test_the_verdicts_on_the_reference_tables():
 
 def test_the_manual_quotes_the_counts_of_the_claims_page():
     found = evidence(REFERENCE)
-    for page in ("README.md", "docs/claims.md"):
+    for page in ("README.md", "docs/replicate/claims.md"):
         text = " ".join((REFERENCE.parents[1] / page).read_text(encoding="utf-8").split())
         counts = [wording.headline(found, kind) for kind in (Kind.FINDING, Kind.PROPOSITION)]
         assert all(count in text for count in [*counts, wording.caveats(found)]), page
@@ -110,7 +110,7 @@ def test_the_manual_quotes_the_counts_of_the_damping_sweep(unspoiled):
         unspoiled.value(f"damping_sweep.all_{name}")
         for name in ("cases", "residual_helps", "error_helps")
     )
-    for page in ("README.md", "docs/claims.md"):
+    for page in ("README.md", "docs/replicate/constraint.md"):
         text = " ".join((REFERENCE.parents[1] / page).read_text(encoding="utf-8").split())
         assert f"{residual:.0f} of {cases:.0f} cases" in text and error == 0, page
 

@@ -1,5 +1,6 @@
 # snakemake ensemble --profile workflow/profiles/slurm --config 'ensemble={seeds: 200}'
-# Each seed is one batch job, with the memory and time that its rule states. See docs/claims.md.
+# Each seed is one batch job, with the memory and time that its rule states.
+# See docs/replicate/settings.md.
 executor: slurm
 jobs: 100
 # A shared file system may be slow to show a file that another node wrote.

@@ -73,7 +73,7 @@ def caveats(evidence: Evidence) -> str:
     fragile = sum(not all(judgement.runs or ()) for judgement in held)
     return (
         f"Of the {len(held)} reproduced findings, {chosen} rest on a threshold of our choosing. "
-        f"Counted apart from that, {fragile} fail for some other seeds or draws."
+        f"Of the same {len(held)}, {fragile} do not hold for every random matrix that we tried."
     )
 
 

@@ -42,11 +42,19 @@ def load(files: list[Path], changes: Mapping[str, Any], schema_path: Path) -> Se
     return validated(merged(config, changes), schema_path)
 
 
+def schema_of(path: Path) -> Settings:
+    """The schema in this file, with a block for each experiment that has settings."""
+    schema = read(path)
+    schema["properties"] |= {
+        name: keys.block(e.settings) for name, e in EXPERIMENTS.items() if e.settings
+    }
+    return schema
+
+
 def validated(config: Mapping[str, Any], schema_path: Path) -> Settings:
     """A copy of `config` with defaults, and numbers as numbers. The error names each wrong key."""
-    schema = read(schema_path)
+    schema = schema_of(schema_path)
     blocks = schema["properties"]
-    blocks |= {name: keys.block(e.settings) for name, e in EXPERIMENTS.items() if e.settings}
     # Settings are merged, so null is the way to take a named entry out, or all of them.
     given: Settings = dict(config) | {name: {} for name in blocks if config.get(name) in _NULLS}
     typed: Settings = _typed(given, schema)

@@ -1,1 +1,1 @@
-"""The paper's comparisons on users' own problems. See docs/own-problems.md."""
+"""The paper's comparisons on users' own problems. See docs/replicate/own-problems.md."""
