@@ -162,7 +162,8 @@ def require_regular(E: Matrix) -> None:
     if diagonal.all() and is_symmetric(E):
         weights = np.sqrt(np.abs(diagonal))
         b = np.random.default_rng(0).standard_normal(len(diagonal))
-        x = cg.solve(lambda x: E @ (x / weights) / weights, lambda r: r, b, None, 1e-9, 200)
-        if norm(E @ (x / weights) / weights - b) < 1e-8 * norm(b):
-            return
+        with np.errstate(all="ignore"):  # CG overflows on a singular matrix
+            x = cg.solve(lambda x: E @ (x / weights) / weights, lambda r: r, b, None, 1e-9, 200)
+            if norm(E @ (x / weights) / weights - b) < 1e-8 * norm(b):
+                return
     mass_factorization(E)

@@ -45,7 +45,7 @@ class ProperPart:
         self._n, A = n, self.whole.A
         self._A11, self._A12, self._A21, self._A22 = A[:n, :n], A[:n, n:], A[n:, :n], A[n:, n:]
         self._E11 = self.whole.E[:n, :n]
-        self.factors = lru_cache(_KEPT)(self._factorise)
+        self._factors = lru_cache(_KEPT)(self.factorise)
         self.model = self._reduced()
 
     def _scaling_of(self, whole: StateSpace, n: int) -> DiagonalScaling:
@@ -59,7 +59,8 @@ class ProperPart:
     def _reduced(self) -> StateSpace:
         raise NotImplementedError
 
-    def _factorise(self, pole: complex) -> Factorization | SaddlePoint:
+    def factorise(self, pole: complex) -> Factorization | SaddlePoint:
+        """The factorisation of the whole sparse A − pole·E."""
         return Factorization(shifted(self.whole.A, self.whole.E, pole))
 
     def _algebraic_states(self, Z: Array, dual: bool) -> Array:
@@ -67,7 +68,7 @@ class ProperPart:
 
     def shifted_inverse(self, pole: complex, dual: bool) -> Map:
         """The inverse of A − pole·E of `model` or of its transpose, by the whole sparse pencil."""
-        factors, padding = self.factors(pole), [(0, self._A22.shape[0]), (0, 0)]
+        factors, padding = self._factors(pole), [(0, self._A22.shape[0]), (0, 0)]
         solve = factors.solve_transposed if dual else factors.solve
         return lambda R: solve(np.pad(R, padding))[: self._n]
 
@@ -119,7 +120,8 @@ class IndexTwo(ProperPart):
         n, whole = self._n, self.whole
         if whole.B[n:].any() or whole.C[:, n:].any():
             raise _unsupported("it has index 2, but an input or output is on the constraints")
-        self._mass = SaddlePoint(sp.block_array([[self._E11, self._A12], [self._A21, None]]), n)
+        self._mass = sp.block_array([[self._E11, self._A12], [self._A21, None]])
+        SaddlePoint(self._mass, n)  # it is nonsingular exactly if the index is 2
         G, H, I = _op(self._A12), _op(self._A21.T), _op(sp.eye_array(n))
         pseudo_G, pseudo_H = (_inverse(M.T @ M) @ _op(M.T) for M in (self._A12, self._A21.T))
         left, self._right = I - G @ pseudo_G, I - H @ pseudo_H
@@ -131,7 +133,7 @@ class IndexTwo(ProperPart):
         C = (self._right @ whole.C[:, :n].T).T if len(whole.C) else whole.C[:, :n]
         return StateSpace(A, left @ whole.B[:n], C, whole.D, E, whole.discrete)
 
-    def _factorise(self, pole: complex) -> SaddlePoint:
+    def factorise(self, pole: complex) -> SaddlePoint:
         return SaddlePoint(shifted(self.whole.A, self.whole.E, pole), self._n)
 
     def shifted_inverse(self, pole: complex, dual: bool) -> Map:
@@ -146,7 +148,7 @@ class IndexTwo(ProperPart):
     def _algebraic_states(self, Z: Array, dual: bool) -> Array:
         """The pressures that keep the velocities Z within the constraints."""
         forces = np.pad((self._A11.T if dual else self._A11) @ Z, [(0, self._A22.shape[0]), (0, 0)])
-        return -self._mass.refined(forces, dual)[self._n :]
+        return -SaddlePoint(self._mass, self._n).refined(forces, dual)[self._n :]
 
 
 def proper_part(model: StateSpace) -> ProperPart | None:

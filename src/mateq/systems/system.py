@@ -314,7 +314,7 @@ class System:
         if not (proper := self._proper):
             return TransferCheck(self._given, 0 * self.D, None)
         return TransferCheck(
-            proper.whole, self._model.D - self.D, lambda s: proper.factors(s).solve
+            proper.whole, self._model.D - self.D, lambda s: proper.factorise(s).solve
         )
 
     def _candidates(self) -> Iterator[Result]:
