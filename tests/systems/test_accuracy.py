@@ -41,7 +41,7 @@ def test_filters_in_companion_form(order, omega):
 
 
 @given(st.integers(0, 10**6), st.integers(1, 9), st.booleans(), st.booleans())
-def test_gramians_and_measures_in_any_units(seed, n, discrete, has_mass):
+def test_gramians_and_measures_under_any_scaling(seed, n, discrete, has_mass):
     rng = np.random.default_rng(seed)
     E = definite(rng, n, symmetric=False) if has_mass else np.eye(n)
     A = E @ definite(rng, n, symmetric=False) / (40 if discrete else -1)
@@ -114,7 +114,7 @@ def test_a_far_output_on_the_low_rank_route_agrees_with_the_dense_route(request)
 
 @pytest.mark.parametrize("discrete", [False, True])
 @pytest.mark.parametrize("convection", [False, True])
-def test_the_low_rank_route_in_mixed_units(convection, discrete, low_rank_only):
+def test_the_low_rank_route_on_a_badly_scaled_model(convection, discrete, low_rank_only):
     A, B, C = models.plate(16, convection)
     values, h2 = models.by_squaring(A, B, C, 300.0)
     P, Q = models.gramians(A, B, C)
@@ -137,7 +137,7 @@ def _root(X):
 def test_a_slow_mode_that_neither_gramian_needs_for_its_residual(low_rank_only):
     rates = np.r_[1e-7, np.geomspace(1, 10, 299)]
     b = np.r_[1e-5, np.ones(299) / 17]
-    # Rotating pairs of states keeps a change of units from exposing the mode.
+    # Rotating pairs of states keeps a diagonal scaling from exposing the mode.
     T = sp.kron([[0.6, -0.8], [0.8, 0.6]], sp.eye_array(150))
     system = mateq.System(T @ sp.diags_array(-rates) @ T.T, T @ b, T @ b)
     P = np.outer(b, b) / (rates[:, None] + rates)

@@ -20,16 +20,16 @@ _LEAF = 40
 class DenseSylvester:
     """The operator Y ↦ A Y Dᵀ + E Y Bᵀ, given the pencils (A, E) and (B, D).
 
-    Where it is singular the answer is large or not finite: callers check the residual. `null`
+    Where it is singular the answer is large or not finite: callers check the residual. `singular`
     marks the pairs of eigenvalues whose sum counts as zero, and `solve` leaves their part out.
     """
 
-    def __init__(self, left: Pencil, right: Pencil, null: Array | None = None) -> None:
-        self.left, self.right, self._null = left, right, null
+    def __init__(self, left: Pencil, right: Pencil, singular: Array | None = None) -> None:
+        self.left, self.right, self._singular = left, right, singular
         self._sums = None
         if left.T.ndim == right.T.ndim == 1:
             sums = left.T[:, None] + right.T
-            self._sums = np.where(sums == 0 if null is None else null, np.inf, sums)
+            self._sums = np.where(sums == 0 if singular is None else singular, np.inf, sums)
         else:
             self._T, self._S = left.triangle(), right.triangle()
 
@@ -45,10 +45,10 @@ class DenseSylvester:
         """Overwrite C by the Y with T Y + Y Sᵀ = C, for the triangles T and S of the pencils."""
         if self._sums is not None:
             C /= self._sums
-        elif hermitian and (self._null is None or not self._null.any()):
+        elif hermitian and (self._singular is None or not self._singular.any()):
             _back_substitute_hermitian(self._T, C)
         else:
-            _back_substitute(self._T, self._S, C, self._null)
+            _back_substitute(self._T, self._S, C, self._singular)
         return C
 
     def solve_adjoint(self, C: Array) -> Array:
@@ -76,11 +76,11 @@ class DenseSylvester:
         return np.asarray(max(Y.real, Y.imag, key=norm))
 
 
-def _back_substitute(T: Array, S: Array, C: Array, null: Array | None) -> None:
+def _back_substitute(T: Array, S: Array, C: Array, singular: Array | None) -> None:
     """Overwrite C by the solution of T Y + Y Sᵀ = C, for upper quasi-triangular T and S."""
     rows, columns = C.shape
-    null = None if null is None or not null.any() else null
-    if max(rows, columns) <= _LEAF and null is None:
+    singular = None if singular is None or not singular.any() else singular
+    if max(rows, columns) <= _LEAF and singular is None:
         trsyl = lapack.ztrsyl if C.dtype.kind == "c" else lapack.dtrsyl
         Y, scale, perturbed = trsyl(T, S.conj(), C, tranb="C")
         # LAPACK moves a sum λ + μ that is tiny next to the rest of T or S. Splitting avoids that.
@@ -90,16 +90,17 @@ def _back_substitute(T: Array, S: Array, C: Array, null: Array | None) -> None:
     if _is_block(T) and _is_block(S):
         matrix = np.kron(T, np.eye(columns)) + np.kron(np.eye(rows), S)
         U, sigma, Vh = np.linalg.svd(matrix)
-        rank = C.size - (0 if null is None else np.count_nonzero(null))
+        rank = C.size - (0 if singular is None else np.count_nonzero(singular))
         y = U[:, :rank].conj().T @ C.ravel() / np.maximum(sigma[:rank], EPS * sigma[0])
         C[...] = (Vh[:rank].conj().T @ y).reshape(C.shape)
     elif _is_block(T) or (rows < columns and not _is_block(S)):
-        _back_substitute(S, T, C.T, None if null is None else null.T)
+        _back_substitute(S, T, C.T, None if singular is None else singular.T)
     else:
         half = _middle(T)
-        _back_substitute(T[half:, half:], S, C[half:], None if null is None else null[half:])
+        upper, lower = (None, None) if singular is None else np.vsplit(singular, [half])
+        _back_substitute(T[half:, half:], S, C[half:], lower)
         C[:half] -= T[:half, half:] @ C[half:]
-        _back_substitute(T[:half, :half], S, C[:half], None if null is None else null[:half])
+        _back_substitute(T[:half, :half], S, C[:half], upper)
 
 
 def _back_substitute_hermitian(T: Array, C: Array) -> None:

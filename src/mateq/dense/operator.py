@@ -27,13 +27,13 @@ from mateq.errors import SingularError
 logger = logging.getLogger(__name__)
 
 #: An eigenvalue is known to about this many ε times the entries that it is made of.
-UNCERTAINTY = 32
+EIGENVALUE_ERROR = 32
 #: Up to this order, refinement in double-word arithmetic takes no more than a few milliseconds.
-EXTENDED = 50
+MAX_DOUBLE_WORD_ORDER = 50
 #: A correction that is this share of X shows that X has hardly a correct digit.
-_NO_DIGITS = 0.01
-#: Making a generator takes longer than solving a small equation.
-_NOISE = np.random.default_rng(0).standard_normal((64, 64))
+_MAX_CORRECTION = 0.01
+#: Making a random number generator takes longer than solving a small equation.
+_RANDOM = np.random.default_rng(0).standard_normal((64, 64))
 
 
 class Operator:
@@ -46,6 +46,7 @@ class Operator:
     has_definite_inverse = False
 
     def inverse(self, C: Array, hermitian: bool = False) -> Array:
+        """X with apply(X) ≈ C, unrefined. `hermitian` promises that C and X are Hermitian."""
         raise NotImplementedError
 
     def apply(self, X: Any) -> Any:
@@ -53,8 +54,8 @@ class Operator:
         if not isinstance(X, DoubleWord):
             return self.terms.apply(X)
         (n, p), pairs = X.high.shape, zip(self.terms.left, self.terms.right, strict=True)
-        halves = ((A, X if B is None else X @ dense(B, p).T) for A, B in pairs)
-        return reduce(add, (Y if A is None else dense(A, n) @ Y for A, Y in halves))
+        products = ((A, X if B is None else X @ dense(B, p).T) for A, B in pairs)
+        return reduce(add, (Y if A is None else dense(A, n) @ Y for A, Y in products))
 
     def rounding_errors(self, X: Array, C: Array) -> Array:
         """ε(Σ |left||X||right|ᵀ + |C|): the size of the rounding errors in a residual."""
@@ -74,13 +75,13 @@ class Operator:
 
         def is_negligible(R: Array, X: Array) -> bool:
             # For a small X, a correction costs less than this bound on the error of computing R.
-            if not backward_stable or min(R.shape) <= EXTENDED:
+            if not backward_stable or min(R.shape) <= MAX_DOUBLE_WORD_ORDER:
                 return not R.any()
             return bool((np.abs(R) <= min(R.shape) * self.rounding_errors(X, C)).all())
 
         with np.errstate(all="ignore"):
             X, error = refine(inverse, self.apply, C, is_negligible)
-            if not error <= _NO_DIGITS * norm(rounded(X)):
+            if not error <= _MAX_CORRECTION * norm(rounded(X)):
                 raise SingularError
         return X
 
@@ -122,9 +123,9 @@ class TwoTermOperator(Operator):
 
     pencils: Sequence[tuple[Array, Array | None]]
     discrete: bool = False
-    #: Whether to sort the states by their rates even where the pencil is irreducible.
+    #: Whether to sort the states by the size of aᵢᵢ/eᵢᵢ even where the pencil is irreducible.
     graded: bool = False
-    #: Whether the inverse leaves out the pairs of eigenvalues in `null`.
+    #: Whether the inverse leaves out the pairs of eigenvalues in `singular_pairs`.
     deflated: bool = False
 
     @cached_property
@@ -151,23 +152,23 @@ class TwoTermOperator(Operator):
             raise SingularError from None
 
     @cached_property
-    def kernel(self) -> DenseSylvester:
+    def bartels_stewart(self) -> DenseSylvester:
         """The back substitution. A Stein equation gets there by the Cayley transform."""
         left, *right = self.schur
         if self.discrete:
             # −A gives the same equation, and the transform is best far from the eigenvalue −1.
-            centres = left.T if left.T.ndim == 1 else left.T.diagonal()
-            if np.abs(centres + 1).min() < np.abs(centres - 1).min():
+            diagonal = left.T if left.T.ndim == 1 else left.T.diagonal()
+            if np.abs(diagonal + 1).min() < np.abs(diagonal - 1).min():
                 left = Pencil(left.P, left.Z, -left.T)
             try:
                 left = left.cayley()
             except la.LinAlgError:
                 raise SingularError from None
-        null = self.null if self.deflated else None
-        return DenseSylvester(left, right[0] if right else left.conj(), null)
+        singular = self.singular_pairs if self.deflated else None
+        return DenseSylvester(left, right[0] if right else left.conj(), singular)
 
     def inverse(self, C: Array, hermitian: bool = False) -> Array:
-        return self.kernel.solve(C, hermitian and len(self.pencils) == 1)
+        return self.bartels_stewart.solve(C, hermitian and len(self.pencils) == 1)
 
     def adjoint(self) -> Operator:
         """The operator of the transposed matrices, which must be real, on the same Schur forms."""
@@ -183,10 +184,10 @@ class TwoTermOperator(Operator):
         values, Z = schur.eigenvalues(), np.abs(schur.Z)
         images = np.abs(A) @ Z + (0 if E is None else np.abs(E) @ Z * np.abs(values))
         sizes = np.maximum(np.sum(np.abs(schur.P).T * images, axis=0), np.abs(values))
-        return values, UNCERTAINTY * EPS * sizes
+        return values, EIGENVALUE_ERROR * EPS * sizes
 
     @cached_property
-    def null(self) -> Array:
+    def singular_pairs(self) -> Array:
         """For each pair of eigenvalues of real pencils, whether it makes the operator singular."""
         sides = [self.eigenvalues(index) for index in range(len(self.pencils))]
         (lam, u), (mu, v) = (x[:, None] for x in sides[0]), sides[-1]
@@ -196,12 +197,12 @@ class TwoTermOperator(Operator):
 
     @property
     def is_regular(self) -> bool:  # type: ignore[override]
-        return not self.null.any()
+        return not self.singular_pairs.any()
 
     @property
     def has_definite_inverse(self) -> bool:  # type: ignore[override]
-        beyond = instability(self.schur[0].eigenvalues(), self.discrete)
-        return len(self.pencils) == 1 and bool(beyond.max() <= 0 or beyond.min() >= 0)
+        distances = instability(self.schur[0].eigenvalues(), self.discrete)
+        return len(self.pencils) == 1 and bool(distances.max() <= 0 or distances.min() >= 0)
 
     @cached_property
     def random_solution(self) -> Array:
@@ -210,11 +211,11 @@ class TwoTermOperator(Operator):
         If a Lyapunov operator has a null vector then it has a Hermitian one, which halves the work.
         """
         A, B, hermitian = self.pencils[0][0], self.pencils[-1][0], len(self.pencils) == 1
-        if max(len(A), len(B)) <= len(_NOISE):
-            C = _NOISE[: len(A), : len(B)].astype(A.dtype)
+        if max(len(A), len(B)) <= len(_RANDOM):
+            C = _RANDOM[: len(A), : len(B)].astype(A.dtype)
         else:
             C = np.random.default_rng(0).uniform(-1, 1, (len(A), len(B))).astype(A.dtype)
-        return self.kernel.substitute(C + C.T if hermitian else C, hermitian)
+        return self.bartels_stewart.substitute(C + C.T if hermitian else C, hermitian)
 
     def is_well_conditioned(self, precision: float = EPS) -> bool:
         """Whether a rough condition number leaves a third of the digits of such a precision.
@@ -223,17 +224,19 @@ class TwoTermOperator(Operator):
         """
         if self.pencils[0][1] is not None:
             return False
-        triangles = [self.kernel.left.T, self.kernel.right.T]
+        triangles = [self.bartels_stewart.left.T, self.bartels_stewart.right.T]
         if all(T.ndim == 1 for T in triangles) and not np.add.outer(*triangles).all():
-            return False  # the kernel leaves such a pair out
+            return False  # the back substitution leaves such a pair out
         triangles = triangles[: len(self.pencils)]
         size = max(np.abs(T).max() for T in triangles)
         if self.discrete:  # the Cayley transform T magnifies an error in A by (I − T/2)²
             size = (1 + size) ** 2 * (1 + norm(self.pencils[0][0]))
-        if min(map(len, triangles)) > len(_NOISE):
-            # Fields of values in one half-plane bound the inverse, for less than a solve costs.
+        if min(map(len, triangles)) > len(_RANDOM):
+            # Fields of values in one half-plane bound the inverse. At this order, finding that
+            # out costs less than a solve.
             sign = np.sign(triangles[0].flat[0].real)
-            if all(_is_above(sign * T, size * math.sqrt(precision)) for T in triangles):
+            level = size * math.sqrt(precision)
+            if all(_field_of_values_exceeds(sign * T, level) for T in triangles):
                 return True
         return bool(size * norm(self.random_solution) < precision ** (-2 / 3))
 
@@ -241,10 +244,11 @@ class TwoTermOperator(Operator):
 class _Adjoint(Operator):
     def __init__(self, operator: TwoTermOperator) -> None:
         self.terms, self.is_regular = operator.terms.adjoint(), operator.is_regular
-        self.has_definite_inverse, self._kernel = operator.has_definite_inverse, operator.kernel
+        self.has_definite_inverse = operator.has_definite_inverse
+        self._solver = operator.bartels_stewart
 
     def inverse(self, C: Array, hermitian: bool = False) -> Array:
-        return self._kernel.solve_adjoint(C)
+        return self._solver.solve_adjoint(C)
 
 
 def right_hand_side(F1: Array, F2: Array) -> Array | DoubleWord:
@@ -253,7 +257,7 @@ def right_hand_side(F1: Array, F2: Array) -> Array | DoubleWord:
     A factor has only half the digits of X. In float64 that is too few for the Hankel singular
     values of a filter of order 20.
     """
-    return DoubleWord.of(F1) @ F2.T if max(len(F1), len(F2)) <= EXTENDED else F1 @ F2.T
+    return DoubleWord.of(F1) @ F2.T if max(len(F1), len(F2)) <= MAX_DOUBLE_WORD_ORDER else F1 @ F2.T
 
 
 def instability(poles: Array, discrete: bool) -> Array:
@@ -261,7 +265,7 @@ def instability(poles: Array, discrete: bool) -> Array:
     return np.asarray(np.abs(poles) - 1 if discrete else poles.real)
 
 
-def _is_above(T: Array, level: float) -> bool:
+def _field_of_values_exceeds(T: Array, level: float) -> bool:
     """Whether Re xᴴTx > level for every unit vector x. A vector T is a diagonal."""
     if T.ndim == 1:
         return bool(T.real.min() > level)

@@ -15,7 +15,7 @@ import numpy as np
 
 from mateq._linalg import EPS, Array, hermitian_part, norm
 from mateq._linalg.double_word import DoubleWord, rounded
-from mateq.dense.operator import EXTENDED, UNCERTAINTY, TwoTermOperator
+from mateq.dense.operator import EIGENVALUE_ERROR, MAX_DOUBLE_WORD_ORDER, TwoTermOperator
 from mateq.errors import SingularError
 from mateq.scaling import DiagonalScaling, balance
 
@@ -38,7 +38,9 @@ def solve(operator: TwoTermOperator, Q: Array, precision: float = EPS) -> Array:
     if not (diagonal.is_well_conditioned(precision) or _refinement_converges(diagonal, precision)):
         raise SingularError
     left, right = scalings[0], scalings[-1]
-    X = _refined(operator, Q / left.rows[:, None] / right.rows, max(Q.shape) <= EXTENDED)
+    X = _refined(
+        operator, Q / left.rows[:, None] / right.rows, max(Q.shape) <= MAX_DOUBLE_WORD_ORDER
+    )
     return np.asarray(X * left.states[:, None] * right.states)
 
 
@@ -88,16 +90,20 @@ def _refinement_converges(operator: TwoTermOperator, precision: float) -> bool:
     hermitian, rng = len(operator.pencils) == 1, np.random.default_rng(0)
 
     def perturbed(M: Array) -> Array:
-        return M * (1 + max(precision, UNCERTAINTY * EPS) * rng.standard_normal(M.shape))
+        return M * (1 + max(precision, EIGENVALUE_ERROR * EPS) * rng.standard_normal(M.shape))
 
-    left, right, Y = operator.kernel.left.Z, operator.kernel.right.Z, operator.random_solution
+    left, right, Y = (
+        operator.bartels_stewart.left.Z,
+        operator.bartels_stewart.right.Z,
+        operator.random_solution,
+    )
     scale = np.outer(*(np.abs(Z).max(axis=1) for Z in (left, right)))
     X = left @ (Y + (Y == 0)) @ right.T
     for _ in range(_TRIALS):
         X = hermitian_part(X) if hermitian else X
         X /= norm(X / scale)
         pencils = [(perturbed(A), None if E is None else perturbed(E)) for A, E in operator.pencils]
-        precise = DoubleWord.of(X) if max(X.shape) <= EXTENDED else X
+        precise = DoubleWord.of(X) if max(X.shape) <= MAX_DOUBLE_WORD_ORDER else X
         R = rounded(replace(operator, pencils=pencils).apply(precise))
         X = X - operator.inverse(R, hermitian)
         if not (size := norm(X / scale)) < _CONTRACTION:

@@ -16,7 +16,7 @@ from mateq._linalg.terms import dense
 from mateq._runtime import memory
 from mateq.dense import factors
 from mateq.dense.operator import (
-    EXTENDED,
+    MAX_DOUBLE_WORD_ORDER,
     KroneckerOperator,
     Operator,
     TwoTermOperator,
@@ -66,7 +66,7 @@ def factorised(equation: Equation) -> Operator:
         pencils.append((dense(equation.terms.right[1], p), None))
     operator = TwoTermOperator(pencils, discrete, deflated=True)
     terms = equation.terms  # these may be sparse, and for a Stein equation they cancel less
-    if max(n, p) > EXTENDED and all(map(has_entries, [*terms.left, *terms.right])):
+    if max(n, p) > MAX_DOUBLE_WORD_ORDER and all(map(has_entries, [*terms.left, *terms.right])):
         operator.terms = terms
     return operator
 

@@ -83,7 +83,7 @@ class DenseRoute:
                 logger.info("rounding has ruined the new coordinates, so no others are tried")
                 return
             previous, result = result, factors.result()
-            yield result.compared_with(previous).above(floor)
+            yield result.compared_with(previous).with_noise_level(floor)
             if repetitions == _REPETITIONS:
                 return
 

@@ -9,14 +9,13 @@ from __future__ import annotations
 
 import logging
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from scipy.linalg import LinAlgError
 
-from mateq._linalg import EPS, Array, norm, times
+from mateq._linalg import EPS, Array, Map, norm, times
 from mateq._linalg.basis import Basis
 from mateq._linalg.semidefinite import positive_factor
 from mateq.equations import Equation
@@ -35,13 +34,13 @@ from mateq.systems.results import ACCURACY, GramianFactors, Result, Results
 logger = logging.getLogger(__name__)
 
 #: The residual of the first Gramians, and the factor between two residuals that are compared.
-_TOL, _STEP = 1e-11, 100.0
+_TOL, _TOL_RATIO = 1e-11, 100.0
 #: Gramians with a residual above this are of no use.
-_USEFUL = 1e-5
+_MAX_RESIDUAL = 1e-5
 #: The most changes of the scaling, the spread of a factor's rows that each can make use of, and the
 #: factor by which it must lower ‖Y‖‖E Z‖.
-_RESCALINGS, _RESOLUTION, _GAIN = 4, 1e-6, 10.0
-#: The most vectors for the Gramian of the random input. The first limit lets most unstable
+_RESCALINGS, _RESOLUTION, _MIN_IMPROVEMENT = 4, 1e-6, 10.0
+#: The most vectors for the Gramian that tests stability. The first limit lets most unstable
 #: systems fail early.
 _STABILITY_DIMS = 100, 600
 
@@ -51,61 +50,72 @@ Gramians = list[Solution]
 
 
 class LowRankRoute:
-    """Args:
-    model: the system, whose E is nonsingular.
-    max_dim: a limit on the bases, for a caller who has the dense route to fall back on.
-    proper: the source of the shifted solves, if the model is the proper part of another.
+    """Stability, Gramians and what follows from them, all by projection.
+
+    Args:
+        model: the system, whose E is nonsingular.
+        max_dim: a limit on the bases, for a caller who has the dense route to fall back on.
+        proper: the source of the shifted solves, if the model is the proper part of another.
     """
 
     def __init__(self, model: StateSpace, max_dim: int | None, proper: ProperPart | None) -> None:
         self._model, self._max_dim, self._proper = model, max_dim, proper
         self._solver, self._scaling = SharedSolver(), initial_scaling(model)
-        #: The leading directions of the random input's Gramian, which are the slow modes.
-        self._slow = np.zeros((model.order, 0))
+        #: The leading directions of the Gramian that tests stability.
+        self._slow_modes = np.zeros((model.order, 0))
 
     def prove_stability(self) -> bool:
-        """False if it stays open. It raises InputError if the system is shown to be unstable."""
+        """Whether the Gramian for a random B, which reaches every mode, shows stability.
+
+        False means that the question stays open. An unstable system raises InputError.
+        """
         n, model = self._model.order, self._model.scaled(self._scaling)
         equation = replace(model, B=np.random.default_rng(0).standard_normal((n, 1))).equation()
-        for most in dict.fromkeys(min(most, self._max_dim or n) for most in _STABILITY_DIMS):
-            gramian = self._solve(equation, False, self._scaling, stability.TOLERANCE / n, most)
-            self._slow = self._scaling.states[:, None] * _factor(gramian)
+        for max_dim in dict.fromkeys(min(dim, self._max_dim or n) for dim in _STABILITY_DIMS):
+            gramian = self._solve(equation, False, self._scaling, stability.TOLERANCE / n, max_dim)
+            self._slow_modes = self._scaling.states[:, None] * _factor(gramian)
             if stability.is_proof(model, gramian):
                 return True
         return False
 
-    def gramian(self, dual: bool, tol: float, enough: float) -> Solution:
-        """In the model's own coordinates. Short of tol, the residual `enough` will do."""
+    def gramian(self, dual: bool, tol: float, acceptable: float) -> Solution:
+        """In the model's own coordinates. Short of tol, the residual `acceptable` will do."""
         equation = self._model.equation(dual)
         try:
             if self._proper:
-                identity = DiagonalScaling.identity(self._model.order)
-                return self._solve_proper(equation, dual, identity, tol, self._max_dim)
+                solver = self._shifted_solver(dual, DiagonalScaling.identity(self._model.order))
+                return solve(equation, tol=tol, max_dim=self._max_dim, shifted_solver=solver)
             return self._solver.solve(equation, dual, tol, self._max_dim)
         except NotConverged as error:
-            if error.solution.residual > enough:
+            if error.solution.residual > acceptable:
                 raise
             logger.info("the Gramian is accepted with the residual %.2g", error.solution.residual)
             return error.solution
 
     def results(self) -> Iterator[Result]:
-        """Ever more expensive results, each with its difference from a rougher one as its error."""
+        """Ever more expensive results, each with its difference from a coarser one as its error."""
         scalings = self._scaling, initial_scaling(self._model, dual=True)
         for rescalings in range(1 + _RESCALINGS):
             tol, gramians = _TOL, self._gramians(scalings, _TOL, _TOL)
-            if (worst := max(gramians, key=lambda x: x.residual)).residual > _USEFUL:
+            if (worst := max(gramians, key=lambda x: x.residual)).residual > _MAX_RESIDUAL:
                 if rescalings:
                     return
                 cause = f"a Gramian has not converged; its best residual is {worst.residual:.3g}"
                 raise NotConverged(cause, worst)
-            rough = self._gramians(scalings, *(_STEP * max(x.residual, tol) for x in gramians))
-            yield (result := self._compared(scalings, gramians, rough))
+            coarser = self._gramians(
+                scalings, *(_TOL_RATIO * max(x.residual, tol) for x in gramians)
+            )
+            yield (result := self._compared(scalings, gramians, coarser))
             # Where not even the H2 norm is right, another scaling gains more than a lower tol.
-            better = self._factors(scalings, gramians).better_scaling(_RESOLUTION, _GAIN)
-            is_near = not better or result.h2_errors()[0] <= ACCURACY
-            while is_near and all(x.converged for x in gramians) and (tol := tol / _STEP) > EPS:
-                rough, gramians = gramians, self._gramians(scalings, tol, tol)
-                yield self._compared(scalings, gramians, rough)
+            better = self._factors(scalings, gramians).better_scaling(_RESOLUTION, _MIN_IMPROVEMENT)
+            should_tighten = not better or result.h2_errors()[0] <= ACCURACY
+            while (
+                should_tighten
+                and all(x.converged for x in gramians)
+                and (tol := tol / _TOL_RATIO) > EPS
+            ):
+                coarser, gramians = gramians, self._gramians(scalings, tol, tol)
+                yield self._compared(scalings, gramians, coarser)
             if not better:
                 return
             logger.info("the output is far from the input, so the states are scaled anew")
@@ -114,43 +124,51 @@ class LowRankRoute:
 
     def _gramians(self, scalings: Scalings, *tols: float) -> Gramians:
         return [
-            self._solve(self._model.equation(dual).scaled(own, own), dual, own, tol, self._max_dim)
-            for dual, own, tol in zip((False, True), scalings, tols, strict=True)
+            self._solve(self._model.equation(dual).scaled(D, D), dual, D, tol, self._max_dim)
+            for dual, D, tol in zip((False, True), scalings, tols, strict=True)
         ]
 
-    def _solve(self, *arguments: Any) -> Solution:
-        """The best solution of a scaled equation, for the arguments of `_solve_proper`."""
+    def _solve(
+        self,
+        scaled: Equation,
+        dual: bool,
+        scaling: DiagonalScaling,
+        tol: float,
+        max_dim: int | None,
+    ) -> Solution:
+        """The best solution of an equation that has this scaling already, converged or not."""
         try:
-            return (self._solve_proper if self._proper else self._solver.solve_scaled)(*arguments)
+            if self._proper:
+                solver = self._shifted_solver(dual, scaling)
+                return solve(scaled, tol=tol, max_dim=max_dim, shifted_solver=solver)
+            return self._solver.solve_scaled(scaled, dual, scaling, tol, max_dim)
         except NotConverged as error:
             logger.info("a Gramian is used although %s", error)
             return error.solution
 
-    def _solve_proper(
-        self, scaled: Equation, dual: bool, scaling: DiagonalScaling, tol: float, most: int | None
-    ) -> Solution:
-        def shifted_solver(pole: complex) -> Any:
+    def _shifted_solver(self, dual: bool, scaling: DiagonalScaling) -> Callable[[complex], Map]:
+        def shifted_solver(pole: complex) -> Map:
             assert self._proper
             inverse = self._proper.shifted_inverse(complex(pole), dual)
             return lambda b: inverse((scaling.rows * b)[:, None])[:, 0] / scaling.states
 
-        return solve(scaled, tol=tol, max_dim=most, shifted_solver=shifted_solver)
+        return shifted_solver
 
     def _factors(self, scalings: Scalings, gramians: Gramians) -> GramianFactors:
         """The factors under the first of the scalings."""
         Y = (scalings[0].rows * scalings[1].states)[:, None] * _factor(gramians[1])
         return GramianFactors(self._model.scaled(scalings[0]), _factor(gramians[0]), Y)
 
-    def _compared(self, scalings: Scalings, gramians: Gramians, rough: Gramians) -> Result:
-        fine, coarse = (self._factors(scalings, x) for x in (gramians, rough))
-        slow = self._slow / scalings[0].states[:, None]
+    def _compared(self, scalings: Scalings, gramians: Gramians, coarser: Gramians) -> Result:
+        fine, coarse = (self._factors(scalings, x) for x in (gramians, coarser))
+        slow = self._slow_modes / scalings[0].states[:, None]
         # A solver may pass both tolerances in one step. So that the two computations still differ,
-        # the rough one loses its smallest columns and builds its basis in another order.
-        blocks = [_coarser(coarse.Y, fine.Y), _coarser(coarse.Z, fine.Z), slow]
+        # the coarse one loses its smallest columns and builds its basis in another order.
+        blocks = [_truncated(coarse.Y, fine.Y), _truncated(coarse.Z, fine.Z), slow]
         result = _projected(fine, [fine.Z, fine.Y, slow]).compared_with(_projected(coarse, blocks))
         # What both factors leave out may hold a value of this size.
         missed = math.sqrt(math.prod(max(x.residual, EPS) for x in gramians))
-        return result.above(missed * norm(fine.Y) * norm(times(fine.model.E, fine.Z)))
+        return result.with_noise_level(missed * norm(fine.Y) * norm(times(fine.model.E, fine.Z)))
 
 
 def _projected(factors: GramianFactors, blocks: list[Array]) -> Result:
@@ -166,10 +184,12 @@ def _projected(factors: GramianFactors, blocks: list[Array]) -> Result:
         return factors.result()
 
 
-def _coarser(Z: Array, finer: Array) -> Array:
+def _truncated(Z: Array, finer: Array) -> Array:
     """Z without the columns that are negligible, and hardly larger than the last of `finer`."""
     sizes, others = (np.linalg.norm(M, axis=0) for M in (Z, finer))
-    level = min(_STEP * others.min(initial=np.inf) ** 2, _STEP * _TOL * sizes.max(initial=0) ** 2)
+    level = min(
+        _TOL_RATIO * others.min(initial=np.inf) ** 2, _TOL_RATIO * _TOL * sizes.max(initial=0) ** 2
+    )
     return Z[:, sizes**2 > level]
 
 

@@ -35,7 +35,7 @@ class Result:
     #: The balanced truncation that comes from the same Gramians.
     truncation: StateSpace
 
-    def above(self, floor: float) -> Result:
+    def with_noise_level(self, floor: float) -> Result:
         """The result, given that values up to this size cannot be told from zero."""
         errors = np.where(self.values > floor, self.errors, np.maximum(self.errors, floor))
         h2_error = math.inf if self.values[0] <= floor else self.h2_error
@@ -135,15 +135,16 @@ class GramianFactors:
         """W and V of the balanced truncation to the Hankel singular values above that level."""
         U, sigma, Vt = self._svd
         kept = sigma > level
-        return self.Y @ U[:, kept] / np.sqrt(sigma[kept]), self.Z @ Vt[kept].T / np.sqrt(
-            sigma[kept]
-        )
+        roots = np.sqrt(sigma[kept])
+        return self.Y @ U[:, kept] / roots, self.Z @ Vt[kept].T / roots
 
     def result(self) -> Result:
         values = np.append(self._svd[1], 0.0)
         truncation = self.model.projected(*self.projection(_TRUNCATED * values[0]))
         result = Result(values, 0 * values, norm(self.model.C @ self.Z), 0.0, truncation)
-        return result.above(2 * EPS * self.size + _UNDERFLOW * (norm(self.Y) + norm(self.Z)))
+        return result.with_noise_level(
+            2 * EPS * self.size + _UNDERFLOW * (norm(self.Y) + norm(self.Z))
+        )
 
     def cancellation(self) -> float:
         """How much larger the H2 norm would be if the terms of C x, or of Bᵀy, did not cancel."""

@@ -14,7 +14,7 @@ from scipy.linalg import lapack
 
 from mateq._linalg import EPS, Array, norm
 from mateq.dense.bartels_stewart import DenseSylvester
-from mateq.dense.operator import UNCERTAINTY, TwoTermOperator, instability
+from mateq.dense.operator import EIGENVALUE_ERROR, TwoTermOperator, instability
 from mateq.dense.schur import Pencil
 from mateq.errors import AccuracyWarning, InputError
 from mateq.state_space import StateSpace
@@ -47,7 +47,7 @@ def stable_part(model: StateSpace) -> StateSpace:
     other = _decoupled(scaled, operators[1].schur[0], stable[nearest(others, poles)])
     points = transfer.points(poles[stable], model.discrete)
     G, H = (np.array([transfer.response(x, s) for s in points]) for x in (part, other))
-    change = norm(G - H) * UNCERTAINTY * EPS / _PERTURBATION
+    change = norm(G - H) * EIGENVALUE_ERROR * EPS / _PERTURBATION
     if not change <= ACCURACY * norm(G):
         warnings.warn(
             "the stable poles are hard to separate from the rest: rounding errors change the "
