@@ -1,4 +1,4 @@
-"""Run benchmarks, and write their tables between the markers in docs/benchmarks.md."""
+"""Run benchmarks, and write their tables to benchmarks/results.md and the README."""
 
 from __future__ import annotations
 
@@ -9,9 +9,19 @@ import re
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import default, dense, large, libraries, model_reduction, reduced, trust
+from benchmarks import (
+    default,
+    dense,
+    descriptor,
+    large,
+    libraries,
+    model_reduction,
+    reduced,
+    results,
+    trust,
+    trust_systems,
+)
 
-PAGE = Path("docs/benchmarks.md")
 GROUPS = {
     group.__name__: group
     for group in (
@@ -26,8 +36,10 @@ GROUPS = {
         dense.dense,
         dense.stein,
         model_reduction.reduction,
+        descriptor.descriptor,
         libraries.libraries,
         trust.trust,
+        trust_systems.systems,
     )
 }
 
@@ -42,25 +54,15 @@ def machine() -> str:
     return f"{os.cpu_count()} cores of {processor}; Python {platform.python_version()}, {packages}."
 
 
-def publish(name: str, text: str) -> None:
-    start, end = f"<!-- {name} -->\n", f"<!-- end {name} -->"
-    page = PAGE.read_text(encoding="utf-8")
-    page = f"{page[: page.index(start)]}{start}{text}\n{page[page.index(end) :]}"
-    draft = PAGE.with_suffix(".new")
-    draft.write_text(page, encoding="utf-8")
-    draft.replace(PAGE)
-    print(text, flush=True)
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("groups", nargs="*", help=f"any of {', '.join(GROUPS)} (default: all)")
     names = parser.parse_args().groups or list(GROUPS)
     if unknown := set(names) - set(GROUPS):
         parser.error(f"no such group: {', '.join(sorted(unknown))}")
-    publish("machine", machine())
+    results.publish("machine", machine())
     for name in names:
-        publish(name, GROUPS[name]())
+        results.publish(name, GROUPS[name]())
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import warnings
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -12,9 +13,7 @@ import scipy.io
 import scipy.sparse as sp
 
 import mateq
-from benchmarks.harness import Result, timed
-
-CELLS = 100
+from benchmarks.harness import Result, measured, table, timed
 
 
 def stokes(cells: int) -> tuple[Any, ...]:
@@ -49,19 +48,58 @@ def stokes(cells: int) -> tuple[Any, ...]:
     return A, B, C.T, sp.block_diag([M, sp.csr_array((H.shape[0],) * 2)], format="csr")
 
 
-def _model(name: str) -> tuple[Any, ...]:
-    if name == "power":
-        data = scipy.io.loadmat(Path(os.environ["MATEQ_BENCHMARK_DATA"]) / "bips98_606.mat")
-        return data["A"] - 0.05 * data["E"], data["b"], data["c"], data["E"]
-    A, B, C, E = stokes(CELLS)
-    if name == "stokes":
-        return A, B, C, E
+def _power_system() -> tuple[Any, ...]:
+    """The model is unstable as it comes, so its poles are moved to the left by 0.05."""
+    data = scipy.io.loadmat(Path(os.environ["MATEQ_BENCHMARK_DATA"]) / "bips98_606.mat")
+    B, C = (sp.csr_array(data[name], dtype=float).toarray() for name in "bc")
+    return data["A"] - 0.05 * data["E"], B, C, data["E"]
+
+
+def _unconstrained(cells: int) -> tuple[Any, ...]:
+    """The velocities alone. The output has to be the input, as the components do not interact."""
+    A, B, _, E = stokes(cells)
     n = np.count_nonzero(E.diagonal())
     return A[:n, :n], B[:n], B[:n].T, E[:n, :n]
 
 
-def by_mateq(name: str) -> Result:
-    matrices = _model(name)
+def by_mateq(model: Callable[..., tuple[Any, ...]], *arguments: int) -> Result:
+    matrices = model(*arguments)
     with warnings.catch_warnings(action="error", category=mateq.AccuracyWarning):
         values, result = timed(lambda: mateq.System(*matrices).hankel_singular_values())
-    return result | {"values": values[:3]}
+    return result | {"order": len(values), "largest": values[0]}
+
+
+def by_pymor(model: Callable[..., tuple[Any, ...]], *arguments: int) -> Result:
+    from pymor.core.exceptions import AccuracyError
+    from pymor.core.logger import set_log_levels
+    from pymor.models.iosys import LTIModel
+
+    set_log_levels({"pymor": "ERROR"})
+    A, B, C, E = model(*arguments)
+    A, E = sp.csc_matrix(A), sp.csc_matrix(E)
+    try:
+        values, result = timed(lambda: LTIModel.from_matrices(A, B, C, E=E).hsv())
+    except (AccuracyError, ValueError) as error:
+        return {"error": type(error).__name__}
+    return result | {"largest": values[0]}
+
+
+def _row(title: str, mine: Result, name: str, peer: Result) -> list[str]:
+    cell = "{seconds:.3g} s, {memory:.2f} GB, σ₁ = {largest:.7g}"
+    row = [f"{title}, n = {mine['order']:,}", cell.format(**mine)]
+    if "error" in peer:
+        return [*row, f"{name}: raises `{peer['error']}`", ""]
+    return [*row, f"{name}: {cell.format(**peer)}", f"{mine['seconds'] / peer['seconds']:.2f}"]
+
+
+def descriptor() -> str:
+    models = {"Stokes flow": (stokes, 20)}
+    if "MATEQ_BENCHMARK_DATA" in os.environ:
+        models["Power system bips98_606"] = (_power_system,)
+    else:
+        print("skipping bips98_606: MATEQ_BENCHMARK_DATA does not name its folder")
+    mine, free = (measured(by_mateq, model, 100) for model in (stokes, _unconstrained))
+    rows = [_row("Stokes flow", mine, "mateq without the constraint", free)]
+    for title, model in models.items():
+        rows.append(_row(title, measured(by_mateq, *model), "pyMOR", measured(by_pymor, *model)))
+    return table("Model|mateq|Against|Time of mateq over that", rows)

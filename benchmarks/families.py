@@ -1,7 +1,7 @@
 """Random equations of many families, each with a dense oracle that shares no code with mateq.
 
-A family makes a well-scaled equation. `draw` may then hide it behind a change of units, so the
-right answer is known whatever the units are.
+A family makes a well-scaled equation. `draw` may then hide it behind a diagonal scaling, so the
+right answer is known whatever the scaling is.
 """
 
 from __future__ import annotations
@@ -111,16 +111,16 @@ class Case:
     #: The terms (Aⱼ, Bⱼ) and the F of Σ Aⱼ X Bⱼ = F, as dense arrays.
     terms: list[tuple[Any, Any]]
     F: Any
-    #: The oracle's solution, and the units that its rows and columns are in.
+    #: The oracle's solution, and the scalings of its rows and columns.
     X: Any
-    units: tuple[Any, Any]
+    scalings: tuple[Any, Any]
 
     def residual(self, X: Any) -> float:
         return float(la.norm(sum(A @ X @ B for A, B in self.terms) - self.F) / la.norm(self.F))
 
     def error(self, X: Any) -> float:
-        """In the units in which the equation was made."""
-        weights = np.outer(*self.units)
+        """The relative error, with the scaling taken out."""
+        weights = np.outer(*self.scalings)
         return float(la.norm((X - self.X) / weights) / la.norm(self.X / weights))
 
 
@@ -128,12 +128,12 @@ def _full(M: Any, n: int) -> Any:
     return np.eye(n) if M is None else M.toarray() if sp.issparse(M) else M
 
 
-def _units(rng: Random, n: int, mixed: bool) -> Any:
+def _scaling(rng: Random, n: int, mixed: bool) -> Any:
     shapes = rng.uniform(-1, 1, n), np.linspace(-1, 1, n), np.sign(np.arange(n) - n / 2 + 0.1)
     return 10 ** (mixed * rng.uniform(2, 8) * shapes[rng.integers(3)])
 
 
-def _in_units(M: Any, rows: Any, states: Any) -> Any:
+def _scaled(M: Any, rows: Any, states: Any) -> Any:
     return None if M is None else sp.diags_array(rows) @ M @ sp.diags_array(1 / states)
 
 
@@ -156,19 +156,19 @@ def _gramian(A: Any, E: Any, B: Any) -> Any:
 
 
 def draw(rng: Random, kind: str, n: int, mixed: bool) -> Case:
-    """An equation of about the order n, in mixed units or not."""
+    """An equation of about the order n, badly scaled if `mixed`."""
     family = FAMILIES[rng.integers(len(FAMILIES))]
     A, E = family(rng, n)
     n, q = A.shape[0], int(rng.choice([1, 1, 2, 3]))
-    F1, d = rng.standard_normal((n, q)), _units(rng, n, mixed)
-    rows = d if E is None else [d, 1 / d, _units(rng, n, mixed)][rng.integers(3)]
+    F1, d = rng.standard_normal((n, q)), _scaling(rng, n, mixed)
+    rows = d if E is None else [d, 1 / d, _scaling(rng, n, mixed)][rng.integers(3)]
     a, e = _full(A, n), _full(E, n)
     if kind in ("lyapunov", "stein"):
         if kind == "stein":  # the trapezoidal rule keeps the Gramian
             h = 10 ** rng.uniform(-1, 1) / la.norm(la.solve(e, a), 1)
             mass = sp.eye_array(n) if E is None else E
             A, E, F1 = mass + h / 2 * A, mass - h / 2 * A, h**0.5 * F1
-        A, E = _in_units(A, rows, d), _in_units(E, rows, d)
+        A, E = _scaled(A, rows, d), _scaled(E, rows, d)
         a, e = _full(A, n), _full(E, n)
         # The oracle starts from the rounded matrices, in which slow modes have lost digits.
         pencil = (a - e, (a + e) / 2) if kind == "stein" else (a, e)
@@ -179,7 +179,7 @@ def draw(rng: Random, kind: str, n: int, mixed: bool) -> Case:
         return Case(family.__name__, equation, terms, -F1 @ F1.T, X * np.outer(d, d), (d, d))
     A = A if E is None else la.solve(e, a)
     p = int(rng.integers(1, 1 + (n if kind == "sylvester" else min(n, max(2, 3200 // n)))))
-    B, F2, c = _grid(rng, p, rng.random()), rng.standard_normal((p, q)), _units(rng, p, mixed)
+    B, F2, c = _grid(rng, p, rng.random()), rng.standard_normal((p, q)), _scaling(rng, p, mixed)
     As, Bs = [A, sp.eye_array(n)], [sp.eye_array(p), B]
     if kind == "multiterm":
         As, Bs = [*As, -sp.diags_array(rng.random(n))], [*Bs, sp.diags_array(rng.random(p))]
@@ -189,7 +189,7 @@ def draw(rng: Random, kind: str, n: int, mixed: bool) -> Case:
     else:
         lu = la.lu_factor(sum(np.kron(M, N.T) for M, N in terms))
         X = _refined(terms, F1 @ F2.T, lambda C: la.lu_solve(lu, C.ravel()).reshape(n, p))
-    As, Bs = [_in_units(M, d, d) for M in As], [_in_units(M, 1 / c, 1 / c) for M in Bs]
+    As, Bs = [_scaled(M, d, d) for M in As], [_scaled(M, 1 / c, 1 / c) for M in Bs]
     F1, F2 = d[:, None] * F1, c[:, None] * F2
     terms = [(_full(M, n), _full(N, p)) for M, N in zip(As, Bs, strict=True)]
     if kind == "sylvester":

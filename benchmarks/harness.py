@@ -1,4 +1,4 @@
-"""Run one contestant in a process of its own, and measure it."""
+"""Run contestants and trials in processes of their own, and measure them."""
 
 from __future__ import annotations
 
@@ -9,13 +9,15 @@ import statistics
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
 
 import psutil
+from threadpoolctl import threadpool_limits
 
 Result = dict[str, Any]
 #: A short run is repeated, up to this often and within this many seconds.
@@ -95,6 +97,34 @@ def measured(job: Callable[..., Result], *arguments: Any) -> Result:
 
 def _serve(sender: Connection, job: Callable[..., Result], arguments: tuple[Any, ...]) -> None:
     sender.send(job(*arguments))
+
+
+def campaign(
+    trial: Callable[[int], tuple[str, str, str]],
+    seeds: range,
+    header: Sequence[str],
+    kinds: Sequence[str],
+    quiet: Sequence[str],
+) -> str:
+    """A table of how often each outcome occurs for each kind of trial, on all cores.
+
+    A trial returns its kind, its outcome and a report, which is printed unless the outcome is one
+    of `quiet`. The header has a title for the kinds, and then the outcomes.
+    """
+    counts: Counter[tuple[str, str]] = Counter()
+    with multiprocessing.get_context("spawn").Pool(None, _one_thread) as pool:
+        for kind, outcome, report in pool.imap_unordered(trial, seeds, 10):
+            counts[kind, outcome] += 1
+            if outcome not in quiet:
+                print(report, flush=True)
+    rows = [[k[0].upper() + k[1:], *(str(counts[k, o]) for o in header[1:])] for k in kinds]
+    return table("|".join(header), rows)
+
+
+def _one_thread() -> None:
+    import scipy.linalg  # noqa: F401  # a limit reaches only the libraries that are loaded
+
+    threadpool_limits(1)
 
 
 def table(header: str, rows: list[list[str]]) -> str:

@@ -86,7 +86,6 @@ def scaling() -> str:
     last = curves["mateq"][STEPS[-1]]
     reach = ", ".join(f"{s} up to k = {max(curves[s], default=0)}" for s in ("SCS", "Clarabel"))
     return (
-        f"![Time and gap against k]({PLOT.relative_to('docs').as_posix()})\n\n"
         f"Within the cap of {CAP} s: {reach}. At k = {STEPS[-1]} mateq takes "
         f"{last['seconds']:.2g} s and {last['memory']:.2f} GB."
     )

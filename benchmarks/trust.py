@@ -2,23 +2,23 @@
 
 from __future__ import annotations
 
-import multiprocessing
 import warnings
-from collections import Counter
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 import mateq
 from benchmarks import families
-from benchmarks.harness import table
+from benchmarks.harness import campaign
 
-COUNT, TOL = 5000, 1e-8
+#: Seeds below 100,000 are for finding and fixing faults. These are only for the reported figure, so
+#: move on to others once a fault has been fixed on one of them.
+SEEDS = range(100_000, 105_000)
+TOL = 1e-8
 #: Ranges of the order, and the share of each. They lie on both sides of the orders at which
 #: `solve` changes its precision (50) and its first route (200), and of order 1,000.
 ORDERS = {(1, 45): 0.4, (45, 56): 0.15, (56, 190): 0.15, (190, 212): 0.2, (212, 420): 0.094}
 ORDERS[990, 1012] = 0.006
-#: An X is wrong if its relative error, in the units in which its equation was made, exceeds this.
+#: An X is wrong if its relative error, with the scaling of its equation taken out, exceeds this.
 WRONG = 1e-5
 OUTCOMES = (
     "Solved",
@@ -76,13 +76,4 @@ def judged(case: families.Case, method: str, space: str) -> tuple[str, str]:
 
 
 def trust() -> str:
-    counts: Counter[tuple[str, str]] = Counter()
-    with multiprocessing.get_context("spawn").Pool(
-        initializer=threadpool_limits, initargs=(1,)
-    ) as pool:
-        for kind, outcome, report in pool.imap_unordered(trial, range(COUNT), 10):
-            counts[kind, outcome] += 1
-            if outcome in OUTCOMES[3:]:
-                print(report, flush=True)
-    rows = [[kind.title(), *(str(counts[kind, o]) for o in OUTCOMES)] for kind in families.KINDS]
-    return table("|".join(["Equation", *OUTCOMES]), rows)
+    return campaign(trial, SEEDS, ("Equation", *OUTCOMES), families.KINDS, OUTCOMES[:3])

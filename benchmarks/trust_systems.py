@@ -18,7 +18,10 @@ import scipy.sparse as sp
 import mateq
 from benchmarks import exact
 from benchmarks.families import Random
+from benchmarks.harness import campaign
 
+#: As in `trust`, seeds below 100,000 are for finding and fixing faults.
+SEEDS = range(100_000, 102_000)
 ACCURACY = 1e-6
 OUTCOMES = (
     "Right",
@@ -236,3 +239,7 @@ def judged(make: Callable[[], Any], values: exact.Values | None) -> tuple[str, s
     if warned:
         return OUTCOMES[1 if error <= ACCURACY else 2], detail
     return OUTCOMES[0 if error <= ACCURACY else 5], detail
+
+
+def systems() -> str:
+    return campaign(trial, SEEDS, ("Family", *OUTCOMES), KINDS, (OUTCOMES[0], OUTCOMES[3]))

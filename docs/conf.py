@@ -20,7 +20,6 @@ extensions = [
     "generated",
     "repository_links",
 ]
-exclude_patterns = [p.name for p in Path(__file__).parent.glob("*.md") if p.name != "index.md"]
 
 myst_enable_extensions = ["dollarmath", "html_image"]
 myst_heading_anchors = 4

@@ -1,0 +1,61 @@
+"""The file of measured results, and the README's table that is drawn from it."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+
+from benchmarks.harness import table
+
+RESULTS = Path(__file__).with_name("results.md")
+README = Path(__file__).parents[1] / "README.md"
+#: For each row of the README's table: the peer, the group, and a pattern for the lines that count.
+HEADLINE = {
+    "3D finite elements, n = 49,284": ("One sparse LU of A alone", "elements", "49,284"),
+    "Three 2D Lyapunov equations, n = 90,000": ("pyMOR's low-rank ADI", "lyapunov", "90,000"),
+    "Each Gramian of a steel rail, n = 5,177": ("pyMOR's low-rank ADI", "lyapunov", "rail"),
+    "A dense Lyapunov equation, n = 2,000": ("SciPy", "dense", "2,000.*SciPy"),
+    "Stochastic diffusion, 21 million unknowns": ("Preconditioned CG", "multiterm", "Stochastic"),
+    "The paper's semidefinite problem at k = 68": ("CVXPY with SCS", "minres", "k = 68"),
+}
+
+
+def section(path: Path, name: str) -> str:
+    """The text between the lines <!-- name --> and <!-- end name -->."""
+    return _parts(path, name)[1].strip()
+
+
+def publish(name: str, text: str) -> None:
+    _replace(RESULTS, name, text)
+    _replace(README, "speeds", headline())
+    print(text, flush=True)
+
+
+def headline() -> str:
+    """The README's table. It leaves out a row whose benchmark was skipped."""
+    rows = []
+    for problem, (peer, group, pattern) in HEADLINE.items():
+        lines = [line for line in section(RESULTS, group).splitlines() if re.search(pattern, line)]
+        # A line has two times in seconds: first mateq's, and then the peer's.
+        times = [[float(x) for x in re.findall(r"([\d.]+) s\b", line)] for line in lines]
+        if times:
+            seconds, ratios = zip(*((mine, theirs / mine) for mine, theirs in times), strict=True)
+            rows.append([problem, f"{_span(seconds, '.2g')} s", peer, f"{_span(ratios, '.1f')}×"])
+    return table("Problem|mateq|Faster than|By", rows)
+
+
+def _span(values: tuple[float, ...], form: str) -> str:
+    return "–".join(dict.fromkeys(format(x, form) for x in (min(values), max(values))))
+
+
+def _parts(path: Path, name: str) -> tuple[str, str, str]:
+    text, start = path.read_text(encoding="utf-8"), f"<!-- {name} -->\n"
+    first, last = text.index(start) + len(start), text.index(f"<!-- end {name} -->")
+    return text[:first], text[first:last], text[last:]
+
+
+def _replace(path: Path, name: str, text: str) -> None:
+    before, _, after = _parts(path, name)
+    draft = path.with_suffix(".new")
+    draft.write_text(f"{before}{text}\n{after}", encoding="utf-8")
+    draft.replace(path)
