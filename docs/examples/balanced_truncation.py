@@ -1,4 +1,4 @@
-"""Reduce a model of convection and diffusion in pyMOR, with mateq for the two Gramians."""
+"""Reduce a model of convection and diffusion in pyMOR, with Gramians from mateq."""
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -27,8 +27,8 @@ frequencies = np.geomspace(0.1, 1e4, 50)
 response = full.transfer_function.freq_resp(frequencies).ravel()
 errors, bounds = {}, {}
 for order in 2, 5, 8:
-    reduced = reductor.reduce(order)
-    errors[order] = np.abs(response - reduced.transfer_function.freq_resp(frequencies).ravel())
+    reduced = reductor.reduce(order).transfer_function
+    errors[order] = np.abs(response - reduced.freq_resp(frequencies).ravel())
     bounds[order] = 2 * full.hsv()[order:].sum()
 
 figure, axes = plt.subplots(figsize=(8, 3.6), layout="constrained")

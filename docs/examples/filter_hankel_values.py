@@ -6,7 +6,7 @@ from scipy import signal
 
 import mateq
 
-# Ask for zeros, poles and gain. Rounded polynomial coefficients would describe another filter.
+# Ask for zeros, poles and gain, as rounding a polynomial would change the filter.
 order, cutoff = 12, 0.02
 filters = {
     "Butterworth": signal.butter(order, cutoff, output="zpk"),
@@ -21,7 +21,8 @@ for name, system in systems.items():
     gain = np.abs(signal.freqz_zpk(*filters[name], frequencies, fs=2)[1])
     left.plot(frequencies, 20 * np.log10(gain))
     label = f"{name}, H2 norm {system.h2_norm():.4f}"
-    right.semilogy(np.arange(1, order + 1), system.hankel_singular_values(), "o-", label=label)
+    values = system.hankel_singular_values()
+    right.semilogy(np.arange(1, order + 1), values, "o-", label=label)
 left.set(xlabel="frequency / Nyquist frequency", ylabel="gain in dB", ylim=(-90, 5))
 left.set_xticks(np.linspace(0, 2 * cutoff, 5))
 right.set(xlabel="$j$", ylabel=r"Hankel singular value $\sigma_j$")

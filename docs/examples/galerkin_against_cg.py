@@ -22,7 +22,8 @@ def errors(approximations):
 
 
 # Both are generators that take one step at a time, so stopping is up to us.
-galerkin = errors(step.to_dense() for step in mateq.iterate(equation, "galerkin", "polynomial"))
+iterates = mateq.iterate(equation, method="galerkin", space="polynomial")
+galerkin = errors(step.to_dense() for step in iterates)
 cg = errors(step.X for step in kronecker.cg(equation))
 bound = bounds.cg_energy(steps, kappa)
 

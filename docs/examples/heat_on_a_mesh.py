@@ -1,4 +1,4 @@
-"""The Gramian of heat conduction in an L-shaped plate, M x′ = −K x + b u."""
+"""The Gramian of heat conduction in an L-shaped plate, M x′ = −K x + B u."""
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -14,9 +14,10 @@ K, M = (form.assemble(basis)[inside][:, inside] for form in (laplace, mass))
 
 # Each of two heaters covers a disc, and gives one column of B.
 x, y = mesh.p[:, inside]
-B = M @ np.column_stack([np.hypot(x - a, y - b) < 0.2 for a, b in [(-0.5, 0.5), (0.5, -0.5)]])
+discs = [np.hypot(x - a, y - b) < 0.2 for a, b in [(-0.5, 0.5), (0.5, -0.5)]]
+B = M @ np.column_stack(discs)
 
-solution = mateq.solve(mateq.Lyapunov(-K, B, M), tol=1e-10)  # M is never inverted
+solution = mateq.solve(mateq.Lyapunov(-K, B, M), tol=1e-10)
 Z = solution.factor()  # X = Z Zᵀ
 
 # The diagonal of X and its eigenvalues follow from Z alone.
@@ -25,8 +26,10 @@ deviation[inside] = np.linalg.norm(Z, axis=1)
 eigenvalues = np.linalg.svd(Z, compute_uv=False) ** 2
 
 figure, (left, right) = plt.subplots(1, 2, figsize=(8, 3.4), layout="constrained")
-figure.colorbar(left.tripcolor(*mesh.p, mesh.t.T, deviation, shading="gouraud", cmap="magma"))
+colours = left.tripcolor(*mesh.p, mesh.t.T, deviation, shading="gouraud", cmap="magma")
+figure.colorbar(colours)
 left.set(title="Standard deviation", aspect="equal")
 right.semilogy(np.arange(1, solution.rank + 1), eigenvalues, ".")
-right.set(title=f"Order {len(Z):,}, rank {solution.rank}", xlabel="$j$", ylabel=r"$\lambda_j(X)$")
+right.set_title(f"Order {len(Z):,}, rank {solution.rank}")
+right.set(xlabel="$j$", ylabel=r"$\lambda_j(X)$")
 plt.show()

@@ -1,4 +1,4 @@
-"""A Lyapunov equation without a matrix, solved with the help of a fast Poisson solver."""
+"""A Lyapunov equation without a matrix, solved by way of a fast Poisson solver."""
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -7,7 +7,7 @@ from scipy.sparse.linalg import LinearOperator
 
 import mateq
 
-# A u = Δu − c u on an m×m grid, with zero boundary values and a coefficient c that varies.
+# A u = Δu − c u on an m×m grid, with zero boundary values. The coefficient c varies.
 m = 99
 h, t = 1 / (m + 1), np.arange(1, m + 1) / (m + 1)
 c = 100 * np.outer(t, t)
@@ -18,7 +18,8 @@ def product(u):
     return (ndimage.laplace(U, mode="constant") / h**2 - c * U).ravel()
 
 
-# The sine transform diagonalises Δ. With the mean of c in place of c, it roughly inverts A − s I.
+# The sine transform diagonalises Δ.
+# With the mean of c in place of c, it roughly inverts A − s I.
 along = -((2 / h * np.sin(np.pi * t / 2)) ** 2)
 eigenvalues = np.add.outer(along, along) - c.mean()
 
@@ -35,7 +36,7 @@ with_solver = mateq.solve(equation, shifted_solver=shifted_solver)
 without = mateq.solve(equation)
 
 figure, axes = plt.subplots(figsize=(7, 3.8), layout="constrained")
-for solution, label in (with_solver, "with the shifted solver"), (without, "products alone"):
+for solution, label in (with_solver, "shifted solver"), (without, "products alone"):
     label += f": {solution.step} steps"
     axes.semilogy(solution.history_steps, solution.history, ".-", label=label)
 axes.set(xlabel="step", ylabel="relative residual")

@@ -16,14 +16,17 @@ f = unit_load.assemble(skfem.Basis(mesh, element))[inside]
 x, y = mesh.p[:, mesh.t].mean(axis=1)  # the centres of the elements
 large, small = np.hypot(x - 0.3, y - 0.35) < 0.2, np.hypot(x - 0.7, y - 0.7) < 0.15
 regions = [np.flatnonzero(mask) for mask in (~(large | small), large, small)]
-Ks = [laplace.assemble(skfem.Basis(mesh, element, elements=r))[inside][:, inside] for r in regions]
+bases = [skfem.Basis(mesh, element, elements=region) for region in regions]
+Ks = [laplace.assemble(basis)[inside][:, inside] for basis in bases]
 
-# Column j of X is the solution for (p[j], q[j]), so K₀ X + K₁ X diag(p) + K₂ X diag(q) = f 1ᵀ.
+# Column j of X is the solution for (p[j], q[j]), so that
+# K₀ X + K₁ X diag(p) + K₂ X diag(q) = f 1ᵀ.
 values = np.geomspace(0.1, 10, 30)
 p, q = (grid.ravel() for grid in np.meshgrid(values, values))
 ones = np.ones(len(p))
 equation = mateq.Multiterm(Ks, [sp.diags_array(d) for d in (ones, p, q)], f, ones)
-solution = mateq.solve(equation, tol=1e-6, preconditioner=(sum(Ks), sp.eye_array(len(p))))
+uniform = sum(Ks), sp.eye_array(len(p))  # the operator for p = q = 1
+solution = mateq.solve(equation, tol=1e-6, preconditioner=uniform)
 
 # One column of X, and one number for every column, without forming X.
 V, Y, W = solution.left, solution.core, solution.right
