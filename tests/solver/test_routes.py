@@ -93,6 +93,14 @@ def test_a_multiterm_equation_with_no_dominant_term():
     assert distance(mateq.solve(eq).to_dense(), exact(eq)) < 1e-8
 
 
+def test_a_kronecker_matrix_that_is_cheap_to_factorise_needs_no_projection():
+    I, N = sp.eye_array(80), sp.diags_array([1.0, -1], offsets=[1, -1], shape=(80, 80))
+    eq = mateq.Multiterm([N + I / 100, I, N @ N], [I, N, N @ N / 10], np.ones(80), np.ones(80))
+    checks = []
+    solution = mateq.solve(eq, callback=lambda step, residual: checks.append(step))
+    assert solution.space == "whole" and len(checks) == 1
+
+
 def test_a_tiny_rate_is_not_taken_for_zero():
     A = np.diag([2e3, 1e-14], -1) - np.diag([2e3, 1e-14, 3])
     assert mateq.solve(mateq.Lyapunov(A, [1, 0, 0])).to_dense()[1, 1] == pytest.approx(5e13)

@@ -8,6 +8,7 @@ from itertools import chain
 import numpy as np
 
 from mateq._linalg import Array, norm
+from mateq._linalg.cost import LU
 from mateq._linalg.double_word import rounded
 from mateq._linalg.factorization import has_entries
 from mateq._linalg.semidefinite import signature
@@ -20,6 +21,7 @@ from mateq.dense.operator import (
     KroneckerOperator,
     Operator,
     TwoTermOperator,
+    kronecker_matrix,
     right_hand_side,
 )
 from mateq.equations import Equation, Stein
@@ -34,6 +36,9 @@ from mateq.spaces.multiterm import has_symmetric_solution
 
 #: The largest orders of a Schur form and of a Kronecker matrix. Either takes a few minutes.
 LARGEST_ORDER, _KRONECKER = 6000, 16_000
+#: Up to these orders the dense route takes a few tenths of a second at most. So does a sparse
+#: Kronecker matrix with that many entries, if its LU factorisation costs no more than that.
+SMALL_ORDER, _SMALL_KRONECKER, _SMALL_ENTRIES, _SMALL_COST = 200, 2500, 500_000, 0.3
 #: The dense arrays of those orders which are alive at one time.
 _ARRAYS = 12, 3
 #: A residual within this factor of ε‖|S||X|‖ is explained by rounding.
@@ -53,6 +58,19 @@ def cost(equation: Equation) -> float:
     fits = max(n, p) <= LARGEST_ORDER and memory.fits(8 * _ARRAYS[0] * max(n, p) ** 2)
     orders = [n] if equation.symmetric else [n, p]
     return sum(1e-6 * k**2 + 8e-10 * k**3 for k in orders) if fits else math.inf
+
+
+def is_small(equation: Equation) -> bool:
+    """Whether the dense route is so quick that projection is not worth trying."""
+    (n, p), terms = equation.shape, equation.terms
+    if not equation.is_multiterm:
+        return max(n, p) <= SMALL_ORDER
+    pairs = zip(terms.left, terms.right, strict=True)
+    entries = sum(getattr(A, "nnz", math.inf) * getattr(B, "nnz", math.inf) for A, B in pairs)
+    return n * p <= _SMALL_KRONECKER or (
+        entries <= _SMALL_ENTRIES
+        and LU.estimate(kronecker_matrix(terms, (n, p))).seconds <= _SMALL_COST
+    )
 
 
 def factorised(equation: Equation) -> Operator:

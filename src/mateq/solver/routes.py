@@ -27,8 +27,6 @@ from mateq.spaces.inexact import Inexact
 
 logger = logging.getLogger(__name__)
 
-#: Up to these orders of X and of the Kronecker matrix, the dense solver takes about 0.1 s.
-_SMALL, _SMALL_KRONECKER = 200, 2500
 #: If it costs fewer seconds than this, the dense solver confirms that an operator is singular.
 _CONFIRMATION = 10.0
 #: The seconds after which a solve shows its progress on a terminal.
@@ -78,7 +76,7 @@ def solve(request: Request, scaling: Scaling, history: History) -> Solution:
 
 def _rerun(request: Request, first: Solution) -> Request:
     """The request for a run in a new scaling. It only improves on a solution, so it is bounded."""
-    limit = min(request.settings.max_dim, max(_SMALL, _RERUN_DIM * first.rank))
+    limit = min(request.settings.max_dim, max(dense.SMALL_ORDER, _RERUN_DIM * first.rank))
     settings = replace(request.settings, max_dim=limit, factorizations=None)
     return replace(request, space="auto", settings=settings)
 
@@ -89,10 +87,9 @@ def _take_routes(request: Request, verifier: Verifier) -> Reason | None:
     n, p = equation.shape
     dense_cost = dense.cost(equation) if max(n, p) <= settings.max_dim else math.inf
     may_choose = request.space == "auto" and not any(settings.solvers) and dense_cost < math.inf
-    is_small = n * p <= _SMALL_KRONECKER if equation.is_multiterm else max(n, p) <= _SMALL
     operator = None
     # A constrained method's certificate is about a basis, so it always begins with one.
-    if may_choose and is_small and equation.rhs_norm and not sign:
+    if may_choose and equation.rhs_norm and not sign and dense.is_small(equation):
         logger.info("taking the dense route, as the equation is small")
         operator = dense.factorised(equation)
     if operator is None or not operator.is_regular:
