@@ -12,7 +12,7 @@ stochastic_diffusion:
   variables: 5 # Karhunen-Loève terms, so the equation has 6 terms
   degree: 3 # total degree of the Legendre chaos, so p = 56
   sigma: 0.3 # standard deviation of the coefficient (assumed)
-  correlation_length: 2.0 # of the coefficient (assumed)
+  correlation_length: 2.0 # the coefficient's correlation length (assumed)
   tol: 1.0e-6 # relative error in the S-norm
   max_steps: 500
 
@@ -48,8 +48,8 @@ constrained_pg:
   draw: normal # the entries of Q itself (assumed)
   tol: 1.0e-6 # relative residual, from the projected problem
   max_steps: 200
-  unconstrained_backend: dedicated # pcg is preconditioned CG on the normal equations
-  constrained_backend: dedicated # scs is CVXPY with SCS, which takes minutes
+  unconstrained_backend: dedicated # `pcg` is preconditioned CG on the normal equations
+  constrained_backend: dedicated # `scs` is CVXPY with SCS, which takes minutes
 
 # The paper's closing question: the constraint beside cheaper methods, with Example 5.1's settings.
 constraint_effect:
@@ -59,7 +59,7 @@ constraint_effect:
 damped_chain:
   title: "A damped chain: the constraint against clipping"
   masses: 200 # the length of the chain, so n = 400
-  damping: 0.05 # of each mass
+  damping: 0.05 # the damping of each mass
   steps: 44 # how many steps each method takes
 
 # That chain for every damping, space and dimension of the basis below. `all` does not run it.
@@ -67,19 +67,19 @@ damped_chain:
 # better of the two clipped solutions on the same basis.
 damping_sweep:
   masses: 200 # the length of the chain
-  dampings: [0.005, 0.05, 0.5, 5.0] # of each mass
+  dampings: [0.005, 0.05, 0.5, 5.0] # the dampings of each mass
   spaces: [polynomial, extended, rational] # the spaces to project on
-  dimensions: [10, 20, 40] # of the basis
+  dimensions: [10, 20, 40] # the dimensions of the basis
   tol: 1.0e-8 # a case whose constrained residual is already below this is left out
 
 # The fixed-point iteration for (5.5), at these steps of Example 5.1.
 fixed_point:
-  steps: [10, 30, 45] # of Example 5.1; the work grows like the sixth power of a step
-  iterations: 1000 # of the fixed-point iteration, at each of those steps
+  steps: [10, 30, 45] # steps of Example 5.1; the work grows like the sixth power of a step
+  iterations: 1000 # fixed-point iterations at each of those steps
 
 # The LMI of Section 5.1 at these steps of Example 5.1. `all` does not run it.
 matrix_inequality:
-  steps: [10, 20, 30, 45] # of Example 5.1
+  steps: [10, 20, 30, 45] # steps of Example 5.1
 
 # Section 4: what Galerkin and CG cost on the problem of Example 4.1, for these orders n.
 work_and_storage:
@@ -93,11 +93,11 @@ work_and_storage:
 # Propositions 3.1 and 3.2: error against bound. A and B are diagonal and hold Chebyshev points.
 error_bounds:
   title: "Propositions 3.1 and 3.2: error against bound"
-  n: 200
+  n: 200 # the order of A and of B
   lambda_min: 1.0 # the smallest eigenvalue of A
-  lambda_max: 100.0 # the largest
+  lambda_max: 100.0 # its largest
   mu_min: 2.0 # the smallest eigenvalue of B
-  mu_max: 50.0 # the largest
+  mu_max: 50.0 # its largest
   tol: 1.0e-8 # absolute error in the Frobenius norm
   max_steps: 500
 
@@ -113,11 +113,11 @@ ensemble:
   seeds: 20 # how many, from 0 on; each is one job
   ritz_repeats: 1 # each job runs Example 4.2 for this many seeds
   draws: [normal, uniform] # the kinds of random matrix Q
-  source: stored # the claims use the ensemble in data/reference/, or with fresh a new one
+  source: stored # the claims use the ensemble in data/reference/, or with `fresh` a new one
 
 # The dedicated constrained solver against SCS, on the matrices of Example 5.1.
 scs_check:
-  steps: [10, 30, 45, 68] # of Example 5.1
+  steps: [10, 30, 45, 68] # steps of Example 5.1
   rtol: 2.0e-4 # the allowed difference: twice the gap that the dedicated solver certifies
 
 # `snakemake sweeps` reruns an example for every combination of the values under `vary`, with its

@@ -1,10 +1,13 @@
 """Sphinx settings. `make docs` builds the manual into site/."""
 
+import logging
 import sys
 from importlib import metadata
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parent / "_ext"))
+# A dependency of the theme would choose INFO, and the examples would then print every step.
+logging.basicConfig(level=logging.WARNING)
 
 project = "mateq"
 release = metadata.version("mateq")
@@ -23,8 +26,7 @@ extensions = [
 
 myst_enable_extensions = ["dollarmath", "html_image"]
 myst_heading_anchors = 4
-# Smart quotes would turn the transpose A' and the option --tol into other characters.
-smartquotes = False
+smartquotes_action = "D"  # dashes only, as the apostrophe in A' is a transpose
 highlight_language = "text"
 
 default_role = "code"
@@ -45,3 +47,5 @@ html_static_path = ["_static"]
 html_css_files = ["mateq.css"]
 html_show_copyright = False
 html_copy_source = False
+# A browser does not let a page that is opened as a file fetch the summaries.
+html_show_search_summary = False

@@ -25,6 +25,7 @@ from mateq.replication.config.keys import Key
 from mateq.replication.problems.definition import GALLERY
 
 ROOT = Path(__file__).resolve().parents[2]
+NBSP = "\N{NO-BREAK SPACE}"
 SCHEMA = ROOT / "workflow/schemas/config.schema.yaml"
 
 
@@ -61,7 +62,8 @@ def config_keys(block: str) -> str:
     comments = dict(re.findall(r"^  (\w+):.*? # (.*)", own, re.MULTILINE))
 
     def meaning(name: str, key: Key) -> str:
-        return comments.get(name) or key.get("description") or key.get("title", "")
+        text = comments.get(name) or key.get("description") or key.get("title", "")
+        return text[:1].upper() + text[1:]
 
     rows = [
         (f"`{name}`", default(key), values(key), meaning(name, key))
@@ -85,7 +87,7 @@ def values(key: Key) -> str:
     if key.get("type") == "array":
         return f"list: {values(key['items'])}" if "items" in key else "list"
     signs = {"minimum": "≥", "exclusiveMinimum": ">", "exclusiveMaximum": "<", "above": ">"}
-    limits = ", ".join(f"{sign} {key[word]}" for word, sign in signs.items() if word in key)
+    limits = " and ".join(f"{sign}{NBSP}{key[word]}" for word, sign in signs.items() if word in key)
     kind = {"string": "text", "object": "mapping"}.get(key.get("type"), key.get("type", ""))
     return f"{kind} {limits}".strip()
 
@@ -95,7 +97,8 @@ def experiment_keys(which: str) -> str:
     return "\n".join(
         f"### `{name}`\n\n{experiment.summary}.\n\n{config_keys(name)}"
         for name, experiment in catalog.EXPERIMENTS.items()
-        if experiment.settings and bool(experiment.example) == (which == "examples")
+        if experiment.settings.keys() - {"title"}
+        and bool(experiment.example) == (which == "examples")
     )
 
 
@@ -132,7 +135,7 @@ def finding(judgement: verdicts.Judgement, place: str) -> Iterator[tuple[str, st
     measured = []
     for condition in claim.conditions:
         label, value, criterion = wording.quantity(condition, evidence())
-        needed = "" if claim.undeterminable else f" (criterion: {criterion})"
+        needed = "" if claim.undeterminable else f" (needs{NBSP}{criterion.replace(' ', NBSP)})"
         measured.append(f"{label}: **{as_markdown(value)}**{needed}")
     printed = any(condition.printed is not None for condition in claim.conditions)
     verdict = f"**{wording.verdict(judgement)}**{wording.MARK * claim.chosen}"
