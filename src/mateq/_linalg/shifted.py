@@ -54,8 +54,9 @@ class Factorizations:
         if pole not in self.kept:
             self._make_room()
             self.kept[pole] = self._factorise(pole)
-            matrix = "the mass matrix" if pole == INFINITY else f"for the pole {label(pole)}"
-            logger.info("factorised %s: %d entries", matrix, self.kept[pole].entries)
+            logger.info(
+                "factorised for the pole %s: %d entries", label(pole), self.kept[pole].entries
+            )
         factors = self.kept[pole] = self.kept.pop(pole)
         solve = factors.solve_transposed if self._transposed else factors.solve
         return solve if self._scaling is None else scaled(solve, *self._scaling)

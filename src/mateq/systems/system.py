@@ -81,7 +81,7 @@ class System:
 
     @classmethod
     def from_file(cls, path: str | os.PathLike[str], discrete: bool | None = None) -> Self:
-        """The model in FILE or FILE:STRUCT, of first or second order, as from `System(path)`."""
+        """The model in `FILE` or `FILE:STRUCT`, of first or second order, as `System(path)`."""
         return cls(path, discrete=discrete)
 
     @classmethod
@@ -91,7 +91,10 @@ class System:
 
     A = property(lambda self: self._given.A, doc="The state matrix.")
     B = property(lambda self: self._given.B, doc="The input matrix.")
-    C = property(lambda self: self._given.C if len(self._given.C) else None, doc="Or None.")
+    C = property(
+        lambda self: self._given.C if len(self._given.C) else None,
+        doc="The output matrix, or None.",
+    )
     D = property(lambda self: self._given.D, doc="The feedthrough, as it was given.")
     E = property(lambda self: self._given.E, doc="The mass matrix, or None for the identity.")
     discrete = property(lambda self: self._given.discrete, doc="Whether time is discrete.")
