@@ -12,7 +12,9 @@ from systems import models
 
 import mateq
 from benchmarks import exact, trust_systems
-from mateq.systems import results
+from mateq import gallery
+from mateq.state_space import StateSpace
+from mateq.systems import results, transfer
 from mateq.systems import system as front
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore::scipy.signal.BadCoefficients")
@@ -125,3 +127,14 @@ def test_the_transfer_function_exposes_gramians_that_are_wrong_every_time(
         monkeypatch.setattr(front.System, "_can_be_dense", False)
     with pytest.warns(mateq.AccuracyWarning):
         mateq.System(*models.plate(3)).hankel_singular_values()
+
+
+@pytest.mark.parametrize("s", [20 + 0j, 20 + 50j])
+def test_the_transfer_function_of_a_stiff_mesh_is_found_without_an_lu(s, monkeypatch):
+    A, b = -gallery.laplacian(30), np.ones(900)
+    monkeypatch.setattr(transfer, "_LU_COST", 0)
+    monkeypatch.setattr(transfer, "_CYCLES", 1)
+    model = StateSpace.checked(A, b, b, None, None, False)
+    G, error = transfer.TransferCheck(model, 0, None)._evaluated(s)
+    right = b @ np.linalg.solve(s * np.eye(900) - A.toarray(), b)
+    assert abs(G.item() - right) <= 10 * error < 1e-9 * abs(right)

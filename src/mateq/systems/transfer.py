@@ -19,7 +19,7 @@ from scipy.linalg import LinAlgError
 from scipy.sparse.csgraph import dijkstra
 from scipy.sparse.linalg import gmres
 
-from mateq._linalg import EPS, Array, Map, cost, norm
+from mateq._linalg import EPS, Array, Map, Matrix, cost, multigrid, norm
 from mateq._linalg.double_word import DoubleWord
 from mateq._linalg.factorization import Factorization, has_entries
 from mateq._linalg.refinement import refine
@@ -37,7 +37,8 @@ logger = logging.getLogger(__name__)
 _EXTENDED = 100
 #: A value of G may be off by this many times the estimate of its error.
 _SAFETY = 10.0
-#: An LU that would cost more than this gives way to GMRES, with so many cycles of so many steps.
+#: An LU that would cost more than this gives way to multigrid, or else to GMRES with so many cycles
+#: of so many steps.
 _LU_COST, _CYCLES, _RESTART = 2.0, 20, 40
 
 
@@ -89,7 +90,7 @@ class TransferCheck:
         if model.order <= _EXTENDED:
             return _in_double_words(model, s, self._constant)
         M = shifted(model.A, model.E, s)
-        inverse = self._solver(s) if self._solver else _inverse(M)
+        inverse = self._solver(s) if self._solver else _inverse(M, model.E, s)
         B = -model.B.astype(complex if s.imag else float)
         X = refine(inverse, M.dot, B, lambda R, _: norm(R) < ACCURACY**2 * norm(B))[0]
         errors = np.abs(inverse(B - M @ X)) + EPS * np.abs(X)
@@ -141,9 +142,15 @@ def _in_double_words(model: StateSpace, s: complex, constant: Array) -> tuple[Ar
     return G - constant, norm(exact.C.high) * error + EPS * norm(G)
 
 
-def _inverse(M: Array) -> Map:
+def _inverse(M: Matrix, E: Matrix, s: complex) -> Map:
+    """An approximate inverse of M = A − sE: by an LU if that is cheap, or else iteratively."""
     if has_entries(M) and (isinstance(M, np.ndarray) or cost.factorization(abs(M)) < _LU_COST):
         return Factorization(M).solve
+    if multigrid.applies(M, E):
+        try:
+            return multigrid.Multigrid(M.real, E, speedup=math.inf)(1j * s.imag)
+        except multigrid.NoConvergence as cause:
+            logger.info("multigrid does not suit the transfer function, as %s", cause)
 
     def column(b: Array) -> Array:
         x, failed = gmres(M, b, rtol=math.sqrt(ACCURACY), restart=_RESTART, maxiter=_CYCLES)
