@@ -103,7 +103,7 @@ def reference(folder):
 
 def compared_folders(wildcards, output):
     """What a comparison needs: both folders, and the tables' dates before any job has run."""
-    return json.dumps([str(HOME / "results"), str(reference("data/reference")), DATES])
+    return json.dumps([str(HOME / "results"), str(REFERENCE), DATES])
 
 
 def evidence(wildcards, output):

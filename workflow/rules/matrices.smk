@@ -23,3 +23,5 @@ rule matrices:
 HOME = Path(rules.matrices.output[0]).parents[2]
 # By these dates a verdict tells which tables the run has rebuilt.
 DATES = {path.name: path.stat().st_mtime_ns for path in (HOME / "results").glob("*.dat")}
+# Chosen before any job runs, as `update_reference` may make such a folder in the same run.
+REFERENCE = reference("data/reference")
