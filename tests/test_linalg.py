@@ -180,7 +180,7 @@ def test_chains_are_right_in_their_largest_entries(kind):
 
 @given(seeds, st.sampled_from(KINDS), st.sampled_from([3, 9, 20]), st.booleans())
 @pytest.mark.parametrize("structure", ["full", "blocks", "triangular", "tridiagonal"])
-def test_a_change_of_units_changes_nothing_else(structure, seed, kind, n, mass):
+def test_a_diagonal_scaling_changes_nothing_else(structure, seed, kind, n, mass):
     rng = np.random.default_rng(seed)
     labels = rng.permutation(n) // (3 if structure == "blocks" else 1)
     pattern = {"full": 1, "tridiagonal": abs(np.subtract.outer(*[np.arange(n)] * 2)) < 2}

@@ -203,11 +203,11 @@ def _rhs_norm(F1: Array, F2: Array, names: str) -> float:
     if not abs(math.log10(size1) + math.log10(size2)) < _RANGE:
         raise InputError(f"{names}: entries this far from 1 overflow or underflow; rescale")
     # Division by a power of two is exact, and keeps the squares in range.
-    unit1, unit2 = (2.0 ** round(math.log2(size)) for size in (size1, size2))
-    F1, F2 = F1 / unit1, F2 / unit2
+    scale1, scale2 = (2.0 ** round(math.log2(size)) for size in (size1, size2))
+    F1, F2 = F1 / scale1, F2 / scale2
     size = product_norm(Stack([], F1[:, :0], F1), Stack([], F2[:, :0], F2))
     summands = np.linalg.norm(F1, axis=0) @ np.linalg.norm(F2, axis=0)
-    return size * (unit1 * unit2) if size > 4 * EPS * summands else 0.0
+    return size * (scale1 * scale2) if size > 4 * EPS * summands else 0.0
 
 
 class _Gramian(Equation):

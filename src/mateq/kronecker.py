@@ -23,6 +23,7 @@ from mateq._linalg.factorization import has_entries, nonsingular
 from mateq._linalg.symmetry import TOLERANCE, is_symmetric
 from mateq._linalg.terms import Terms, dense
 from mateq._runtime import memory
+from mateq.dense.operator import kronecker_matrix
 from mateq.equations import Equation, Lyapunov, require_equation
 from mateq.errors import InputError
 
@@ -186,7 +187,7 @@ def solve(eq: Equation) -> Array:
     require_equation(eq)
     try:
         terms = _sparse_terms(eq)
-        inverse = _factorise(_kronecker_matrix(terms), eq.shape)
+        inverse = _factorise(_kronecker_matrix(terms, eq.shape), eq.shape)
     except MemoryError as error:
         raise _too_large(eq, error) from None
     except la.LinAlgError as error:
@@ -195,7 +196,7 @@ def solve(eq: Equation) -> Array:
     if eq.rhs_norm == 0:
         return X
     R = F = _right_hand_side(eq)
-    # The second pass is iterative refinement: the sparse LU gives up some stability for less fill.
+    # The second pass is iterative refinement: the sparse LU trades stability for less fill.
     for _ in range(2):
         X += inverse(R.reshape(-1, 1)).reshape(eq.shape)
         X = symmetrised(X) if eq.symmetric else X
@@ -223,15 +224,11 @@ def _sparse_terms(eq: Equation) -> Terms:
     return Terms(left, [entries(B, p) for B in eq.terms.right])
 
 
-def _kronecker_matrix(terms: Terms) -> Matrix:
+def _kronecker_matrix(terms: Terms, shape: tuple[int, int]) -> Matrix:
     """The matrix that acts on X.ravel()."""
-    pairs = list(zip(terms.left, terms.right, strict=True))
-    order = terms.left[0].shape[0] * terms.right[0].shape[0]
-    memory.require(40 * (order + sum(A.nnz * B.nnz for A, B in pairs)), "the Kronecker matrix")
-    K = sp.csr_array((order, order))
-    for A, B in pairs:
-        K = K + sp.kron(A, B, format="csr")
-    return K
+    entries = sum(A.nnz * B.nnz for A, B in zip(terms.left, terms.right, strict=True))
+    memory.require(40 * (math.prod(shape) + entries), "the Kronecker matrix")
+    return kronecker_matrix(terms, shape)
 
 
 def _factorise(K: Matrix, shape: tuple[int, int]) -> Callable[[Array], Array]:

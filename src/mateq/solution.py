@@ -49,7 +49,7 @@ class Solution:
     space: str
     #: Whether the tolerance was met. It is False for the steps of `iterate`.
     converged: bool = False
-    #: Constrained methods: no semidefinite matrix in this space has a smaller residual.
+    #: From a constrained method. No semidefinite matrix in this space has a smaller residual.
     lower_bound: float | None = None
     #: The residual of Z Zᵀ from `factor()`, where `solve` found it to be above the tolerance.
     factor_residual: float | None = None

@@ -38,6 +38,7 @@ def test_a_factorisation_made_on_another_thread_is_freed():
     assert min(sizes[-4:]) - max(sizes[:8]) < 6 * one  # a leak would add 13 at least
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="it needs fork")
 def test_a_factorisation_on_another_thread_disturbs_neither_a_fork_nor_the_exit():
     script = """
 import os

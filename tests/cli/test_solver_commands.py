@@ -163,6 +163,7 @@ def test_stein_refuses_a_second_order_model(capsys):
 
 def test_a_tilde_is_expanded_in_every_path(tmp_path, monkeypatch, capsys):
     monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.setenv("USERPROFILE", str(tmp_path))
     assert run("lyapunov ~/m.mat -B~/m.mat:B --output=~/X.npz --plot=~/X.svg") == 0
     mateq.save("~/Y.mat", mateq.load("~/X.npz"))
     assert Path("X.svg").exists() and Path("Y.mat").exists() and not Path("~").exists()
@@ -226,7 +227,7 @@ def test_bad_input_is_one_line_before_the_solve(monkeypatch, capsys, options, ca
     assert (sorted(os.listdir()), Path("m.mat").read_bytes()) == before
 
 
-@pytest.mark.skipif(os.geteuid() == 0, reason="root may write anywhere")
+@pytest.mark.skipif(sys.platform == "win32" or os.geteuid() == 0, reason="modes do not protect")
 @pytest.mark.parametrize("out", ["locked/X.npz", "locked.npz"])
 def test_a_protected_output_is_refused_before_the_solve(capsys, out):
     os.mkdir("locked", 0o555)
@@ -250,6 +251,7 @@ def test_a_solution_that_cannot_be_written_is_kept_elsewhere(monkeypatch, capsys
     assert mateq.load(spare).converged and not Path("X.mat").exists()
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="it needs a pseudo-terminal")
 def test_progress_shows_on_a_terminal_and_ctrl_c_leaves_the_old_output():
     n = 20_000  # far too stiff for the polynomial space to finish
     T = sp.diags_array([1.0, -2, 1], offsets=[-1, 0, 1], shape=(n, n), format="csc")

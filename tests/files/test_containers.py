@@ -243,6 +243,7 @@ def test_harwell_boeing_and_rutherford_boeing_files_are_named(tmp_path):
 
 def test_a_tilde_is_the_home_folder_unless_it_begins_a_name(tmp_path, monkeypatch):
     monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.setenv("USERPROFILE", str(tmp_path))
     monkeypatch.chdir(tmp_path)
     np.savez("12:30.npz", A=A)
     np.save("~draft of B.npy", B)

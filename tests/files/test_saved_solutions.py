@@ -2,6 +2,7 @@ import dataclasses
 import errno
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -98,6 +99,7 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path, monkeypat
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="it needs Unix file modes")
 def test_saving_again_keeps_a_link_and_the_permissions(tmp_path):
     target, link = tmp_path / "X.npz", tmp_path / "latest.npz"
     target.touch(0o600)

@@ -88,7 +88,7 @@ def test_a_delay_line_has_a_singular_a(n, space):
     assert oracles.distance(X, np.diag(0.25 ** np.arange(n))) < 1e-7
 
 
-def test_a_digital_filter_in_mixed_units_has_the_energy_of_its_impulse_response():
+def test_a_digital_filter_with_scaled_states_has_the_energy_of_its_impulse_response():
     b, a = scipy.signal.butter(6, 0.3)
     A, B, C, _ = scipy.signal.tf2ss(b, a)
     d = np.geomspace(1e8, 1e-8, 6)

@@ -68,7 +68,7 @@ def test_operators_with_the_users_own_solver(kind, exact, lus):
     assert next(mateq.iterate(eq, check_every=12, shifted_solver=solver)).residual < 1e-2
 
 
-def test_the_users_solvers_see_the_users_units_on_both_sides():
+def test_the_users_solvers_see_the_unscaled_matrices_on_both_sides():
     d = np.logspace(-3, 3, 324)
     A, B = sp.diags_array(d) @ heat().A @ sp.diags_array(1 / d), -gallery.convection_diffusion(16)
     eq = mateq.Sylvester(A, B, d * gallery.unit_vector(324), gallery.unit_vector(256))

@@ -74,7 +74,7 @@ def test_multigrid_replaces_every_long_lu(make, long_lus):
     assert solution.residual <= 1e-5
 
 
-def test_runs_on_multigrid_are_repeatable_in_any_units(long_lus):
+def test_runs_on_multigrid_are_repeatable_under_any_scaling(long_lus):
     eq = stochastic()
     D = sp.diags_array(10 ** np.random.default_rng(0).uniform(-2, 2, eq.shape[0]))
     eq = mateq.Multiterm([D @ K @ D for K in eq.As], eq.Bs, D @ eq.F1, eq.F2)

@@ -12,7 +12,7 @@ from mateq._runtime import memory, threads
 
 #: A vector is dependent when orthogonalisation leaves less than this share of its length.
 DEFLATION = 32 * EPS
-#: Up to this many columns, BLAS is nearly twice as fast on one long vector at a time.
+#: Up to this many columns, BLAS is up to twice as fast on one vector at a time.
 _NARROW = 3
 
 

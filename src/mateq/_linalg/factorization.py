@@ -109,12 +109,12 @@ def nonsingular(A: Matrix) -> Factorization:
     """The factorisation of A. Raises LinAlgError if A is singular to working precision."""
     factors = Factorization(A)
     # Inverse iteration finds a null vector x if there is one. Comparing A x with |A||x| makes
-    # the test blind to a scaling of the columns, which is no reason to refuse a matrix.
+    # the test independent of a scaling of the columns, which is no reason to refuse a matrix.
     size = abs(A)
     x = np.random.default_rng(0).standard_normal((A.shape[0], 1))
     with np.errstate(all="ignore"):
         for _ in range(2):
-            b = (size @ np.abs(x) + EPS * (size @ np.full_like(x, np.abs(x).max()))) * np.sign(x)
+            b = size @ np.abs(x) * np.sign(x)
             x = factors.solve(b)
         growth = norm(factors._scale * (size @ np.abs(x))) / norm(factors._scale * b)
     if not growth < 0.01 / EPS:

@@ -64,10 +64,8 @@ class _Level:
         self.P, self.R = P, R
 
     def shifted(self, pole: complex) -> Matrix:
-        entries, n = (
-            self._A - (pole if pole.imag else pole.real) * self._E,
-            len(self._pattern[1]) - 1,
-        )
+        entries = self._A - (pole if pole.imag else pole.real) * self._E
+        n = len(self._pattern[1]) - 1
         return sp.csr_array((entries, *self._pattern), (n, n))
 
 
@@ -99,7 +97,7 @@ class Multigrid:
         rows, D = sp.diags_array(self._rows), sp.diags_array(self._d)
         A, E = _compact(rows @ A @ D), _compact(rows @ (D if E is None else E @ D))
         self._levels = _hierarchy(A, E)
-        # A right-hand side in the range of A keeps the trial fair to a singular A.
+        # A right-hand side in the range of A lets a singular A pass the trial.
         b = A @ np.random.default_rng(0).random(n)
         x = self(0j, _USEFUL)((b / self._rows)[:, None])[:, 0] / self._d
         if not norm(A @ x - b) <= _LOOSE * norm(b):  # CG's own measure needs a definite A
@@ -168,18 +166,17 @@ class _Cycle:
             if (np.abs(M @ np.ones(M.shape[0])) > _DOMINANT * np.abs(M.diagonal())).all():
                 break
         else:
-            if M.shape[0] <= 5 * _COARSEST:  # coarsening stops early where rows are dominant
+            if (
+                M.shape[0] <= _COARSEST
+            ):  # else coarsening has stopped early, and smoothing has to do
                 self._inverse = la.pinv(M.toarray())
         self.matrix = self._matrices[0]
 
     def __call__(self, b: Array, depth: int = 0) -> Array:
         from pyamg.amg_core import gauss_seidel
 
-        M, level, is_last = (
-            self._matrices[depth],
-            self._levels[depth],
-            depth + 1 == len(self._matrices),
-        )
+        M, level = self._matrices[depth], self._levels[depth]
+        is_last = depth + 1 == len(self._matrices)
         if is_last and self._inverse is not None:
             return np.asarray(self._inverse @ b)
         x, b = np.zeros(len(b), M.dtype), np.ascontiguousarray(b, M.dtype)

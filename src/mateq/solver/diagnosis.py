@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Iterator
 
 import numpy as np
 from scipy.linalg import LinAlgError
@@ -27,9 +26,9 @@ def is_singular(space: Space, Y: Array) -> bool:
         with np.errstate(all="ignore"):
             if isinstance(space.equation, Stein) and _holds_eigenvalue_minus_one(space.tall):
                 return True
-            for Z in _null_vector_candidates(space, Y):
-                if Z.any() and _annihilates(space, Z / np.abs(Z).max()):
-                    return not _is_only_graded(space)
+            Z = _null_vector_candidate(space.square, Y)
+            if Z.any() and _annihilates(space, Z / np.abs(Z).max()):
+                return not _is_only_graded(space)
     except LinAlgError as error:
         logger.debug("step %d: the search for a null vector has failed: %s", space.step, error)
     return False
@@ -42,14 +41,12 @@ def _holds_eigenvalue_minus_one(tall: Problem) -> bool:
     return norm(M @ v) <= _SINGULAR * norm(N @ v)
 
 
-def _null_vector_candidates(space: Space, Y: Array) -> Iterator[Array]:
-    square = space.square
+def _null_vector_candidate(square: Problem, Y: Array) -> Array:
+    """A matrix that the Galerkin operator may annihilate, or zero if that is clearly regular."""
     if square.preconditioner is not None:
-        yield _inverse_iteration(square) if Y.size <= DENSE_UNKNOWNS else Y
-        if len(square.preconditioner.left) < 2:
-            return
-    if square.sylvester.separation() <= 1e3 * _SINGULAR:
-        yield square.sylvester.null_vector()
+        return _inverse_iteration(square) if Y.size <= DENSE_UNKNOWNS else Y
+    L = square.sylvester
+    return L.null_vector() if L.separation() <= 1e3 * _SINGULAR else np.zeros_like(Y)
 
 
 def _annihilates(space: Space, Z: Array) -> bool:

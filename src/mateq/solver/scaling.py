@@ -1,4 +1,4 @@
-"""The diagonally scaled equation that the solvers work on, and the way back to the user's."""
+"""The diagonally scaled equation that the solvers work on, and how to undo the scaling."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from mateq._linalg.factorization import has_entries
 from mateq._linalg.lowrank import row_norms
 from mateq._linalg.symmetry import is_symmetric
 from mateq.equations import Equation, Stein
-from mateq.scaling import DiagonalScaling, balance, from_solution, is_graded, is_pairwise_dominant
+from mateq.scaling import DiagonalScaling, balance, from_solution, is_graded
 from mateq.spaces.multiterm import has_symmetric_solution
 
 #: Entries of F beyond this, or below its inverse, put the squares that solvers form out of range.
@@ -43,6 +43,8 @@ class Scaling:
     @classmethod
     def _by(cls, equation: Equation, found: Sequence[DiagonalScaling | None]) -> Scaling:
         left, right = map(_normalised, found, (equation.F1, equation.F2))
+        if found[0] is found[1] is not None and _in_range(left.block(equation.F2)):
+            right = left  # which keeps X symmetric where F₂ is a multiple of F₁
         return cls(equation.scaled(left, right), (left, right))
 
     def __str__(self) -> str:
@@ -82,7 +84,7 @@ class Scaling:
             return left, right
         D1, D2 = (side.states[:, None] for side in self.sides)
         converted = by(left, D1)
-        return converted, converted if left is right else by(right, D2)
+        return converted, converted if left is right and np.array_equal(D1, D2) else by(right, D2)
 
     def lower_bound(self, bound: float) -> float:
         """A bound on the user's residual norm, given one on the scaled residual norm."""
@@ -117,10 +119,9 @@ def _balance_multiterm(matrices: list[Matrix], F: Array) -> DiagonalScaling | No
         return bool(diagonal.min() < 0 < diagonal.max()), int(entries), spread
 
     full = [j for j, M in enumerate(matrices) if M.diagonal().all()]
-    for j in sorted(full, key=distance):
-        if is_pairwise_dominant(matrices[j]):
-            return balance(matrices[:j] + matrices[j + 1 :], matrices[j], F)
-    return None
+    if (j := min(full, key=distance, default=None)) is None:
+        return None
+    return balance(matrices[:j] + matrices[j + 1 :], matrices[j], F)
 
 
 def _in_range(F: Array) -> bool:

@@ -20,11 +20,6 @@ logger = logging.getLogger(__name__)
 #: A stagnating residual within this factor of the rounding level has reached it. The level is a
 #: rough estimate, so the second factor applies where the run cannot go on anyway.
 _NEAR_ROUNDING, _EXPLAINED_BY_ROUNDING = 30.0, 1e3
-#: The next check comes this share of the way to where the residual is expected to meet the target,
-#: and a failed verification lowers the target to this share of its residual at least.
-_SAFETY = 0.9
-#: So many failed verifications, each with a lower target, show that the estimates are of no use.
-_MAX_FAILURES = 12
 #: A constraint that multiplies a converged residual by this is one that the solution violates.
 _VIOLATED = 100.0
 #: The search for a null vector is repeated when the steps have grown by this factor, which keeps
@@ -73,7 +68,7 @@ class StoppingRule:
         self._Y = self._best_Y = np.zeros((0, 0))
         self._estimate, self._stagnates = 1.0, False
         self._reason: Reason | None = None
-        self._failures, self._next_diagnosis = 0, 0.0
+        self._has_failed, self._next_diagnosis = False, 0.0
 
     def steps_to_next_check(self) -> int:
         """As many steps as the costs suggest, but not far beyond the target."""
@@ -85,7 +80,7 @@ class StoppingRule:
             (earlier, before), (_, now) = list(self._estimates.items())[-2:]
             if self.target < now < before:
                 rate = math.log(before / now) / (step - earlier)
-                gap = min(gap, math.ceil(_SAFETY * math.log(now / self.target) / rate))
+                gap = min(gap, math.ceil(math.log(now / self.target) / rate))
         return max(1, int(gap))
 
     def observe(self, Y: Array) -> None:
@@ -107,25 +102,19 @@ class StoppingRule:
         return self._estimate <= self.target or self._is_at_end()
 
     def may_wait(self) -> bool:
-        """Whether further steps can be trusted to mend a verification that fails."""
-        return not (self._failures or self._is_at_end())
+        """Whether further steps can be expected to pass a verification that now fails."""
+        return not (self._has_failed or self._is_at_end())
 
     def tighten_target(self, residuals: Residuals) -> None:
         """Lower the target after a failed verification, or find that no target would do."""
-        tol, unsure = self.verifier.tol, 1 + 5 * self.space.estimate_error
-        self._failures += 1
-        shortfall = tol / max(residuals.verified, tol)
-        self.target = min(self.target, self._estimate * min(_SAFETY, shortfall))
-        # The part of the true residual that the reduced problem does not see, and cannot lower.
-        unseen = math.sqrt(max(residuals.true - residuals.estimate * unsure, 0) * residuals.true)
-        if self.method.sign and residuals.estimate > max(tol, _VIOLATED * self._estimate):
-            wrong = residuals.estimate > _EXPLAINED_BY_ROUNDING * self._rounding_level()
-            self._reason = Reason.WRONG_SIGN if wrong else Reason.ROUNDING
-        elif (
-            unseen > self.target and residuals.true > 2 * residuals.estimate
-        ) or self._failures > _MAX_FAILURES:
-            explained = residuals.true < _EXPLAINED_BY_ROUNDING * self._rounding_level()
-            self._reason = Reason.ROUNDING if explained else Reason.LOST_ACCURACY
+        tol, self._has_failed = self.verifier.tol, True
+        self.target = min(self.target, self._estimate * tol / max(residuals.verified, tol))
+        rounding = _EXPLAINED_BY_ROUNDING * self._rounding_level()
+        if self.method.sign and residuals.estimate > max(tol, _VIOLATED * self._estimate, rounding):
+            self._reason = Reason.WRONG_SIGN
+        elif residuals.true > max(self.target, 2 * residuals.estimate):
+            # Most of the true residual is then outside the reduced problem, which cannot lower it.
+            self._reason = Reason.ROUNDING if residuals.true < rounding else Reason.LOST_ACCURACY
 
     def reason_to_stop(self) -> Reason | None:
         space, reason = self.space, self._reason

@@ -40,12 +40,11 @@ def offer(
     scale = space.equation.rhs_norm
     estimate = space.estimate(answer.Y) / scale
     verifier.history.record(space.name, space.step, estimate)
-    allowed = max(target, min(verifier.tol, estimate * (1 + space.estimate_error)))
     bound = None if answer.lower_bound is None else answer.lower_bound / scale
     if bound is not None and estimate <= (1 + _GAP_USED * GAP) * bound:
-        allowed = min(allowed, (1 + _GAP_USED * GAP) * bound)
-    if estimate <= allowed:
-        decomposition, level = _Decomposition(space, answer.Y), allowed
+        target = min(target, (1 + _GAP_USED * GAP) * bound)
+    if estimate <= target:
+        decomposition, level = _Decomposition(space, answer.Y), target
         for _ in range(2):
             if (kept := decomposition.fewest_terms(level, one_sign=bound is not None)) is None:
                 break
@@ -62,7 +61,7 @@ def offer(
 
 
 def copied(factors: tuple[Array, Array, Array]) -> tuple[Array, Array, Array]:
-    """Copies of V, Y and W, which let go of the spare room in the bases."""
+    """Copies of V, Y and W, so that the larger buffers of the bases can be freed."""
     V, Y, W = factors
     left = np.array(V)
     return left, Y, left if W is V else np.array(W)
@@ -84,18 +83,13 @@ class _Decomposition:
     def fewest_terms(self, level: float, one_sign: bool) -> Array | None:
         """The fewest terms with a relative residual of at most `level`, or None if all fail.
 
-        Terms of one sign are tried first, so that a semidefinite X stays semidefinite.
+        With `one_sign`, terms whose sign is not that of the first are left out.
         """
-        everything = np.flatnonzero(self._s)
-        same_sign = np.flatnonzero(self._s * np.sign(self._s[0]) > 0)
-        mixed = len(same_sign) < len(everything) and not one_sign
-        for terms in (same_sign, everything) if mixed else (same_sign,):
-            if self.estimate(terms) <= level:
-                ranks = range(len(terms))
-                return terms[
-                    : bisect_left(ranks, True, key=lambda r: self.estimate(terms[:r]) <= level)
-                ]
-        return None
+        terms = np.flatnonzero(self._s * np.sign(self._s[0]) > 0 if one_sign else self._s)
+        if not self.estimate(terms) <= level:
+            return None
+        rank = bisect_left(range(len(terms)), True, key=lambda r: self.estimate(terms[:r]) <= level)
+        return terms[:rank]
 
     def estimate(self, terms: Array) -> float:
         Y = (self._U[:, terms] * self._s[terms]) @ self._Z[:, terms].T

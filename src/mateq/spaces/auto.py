@@ -41,11 +41,8 @@ class Auto(Space):
         super().__init__(equation, settings)
         self._choice = _SolverChoice(equation, settings)
         self._current: Space = self._initial_space()
-        self.symmetric, self.name, self.work = (
-            equation.symmetric,
-            self._current.name,
-            self._current.work,
-        )
+        self.symmetric = equation.symmetric
+        self.name, self.work = self._current.name, self._current.work
 
     def _initial_space(self) -> Space:
         """Begin with products, unless the LU of E that they need is too expensive."""
