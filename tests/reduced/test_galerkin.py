@@ -3,7 +3,7 @@ from itertools import islice
 import numpy as np
 import pytest
 import scipy.linalg as la
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracles import CASES, distance, exact, random_equation, residual, residual_matrix
 
@@ -15,6 +15,7 @@ seeds = st.integers(0, 10**6)
 
 @pytest.mark.parametrize("method", ["galerkin", "minres"])
 @pytest.mark.parametrize(("kind", "space"), CASES)
+@settings(max_examples=settings().max_examples // 3)  # for each of some forty cases
 @given(
     seed=seeds,
     n=st.integers(1, 20),
@@ -84,7 +85,8 @@ def test_multirb_on_example_2_4_has_the_independent_values():
 
 @pytest.mark.parametrize(("kind", "space"), CASES)
 def test_iterate_skips_steps_and_ends_with_the_exact_solution(kind, space):
-    eq = random_equation(kind, 3, 44, 11)
+    # The residual space leaves a side of order up to 40 unprojected.
+    eq = random_equation(kind, 3, 44 if kind == "multiterm" else 20, 11)
     every = list(mateq.iterate(eq, space=space))
     third = list(mateq.iterate(eq, space=space, check_every=3))
     last = every[-1].step

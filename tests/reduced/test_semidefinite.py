@@ -38,13 +38,13 @@ def test_example_5_1_brackets_the_independent_optimum(k, backend):
 @pytest.mark.parametrize(
     ("seed", "draw", "q", "steps", "every"),
     [
-        (0, "normal", 1, 68, 1),
-        (2, "normal", 1, 72, 4),
+        (0, "normal", 1, 68, 4),  # the test of Example 5.1 in tests/replication has each step
+        (2, "normal", 1, 72, 8),
         (1, "uniform", 1, 68, 4),
         (3, "normal", 2, 24, 2),
     ],
 )
-def test_every_step_is_certified(seed, draw, q, steps, every):
+def test_the_steps_of_a_run_are_certified(seed, draw, q, steps, every):
     eq = example_5_1(seed, draw, q=q)
     for s in islice(mateq.iterate(eq, "minres-nsd", "polynomial", every), steps // every):
         assert s.lower_bound <= s.residual <= s.lower_bound * (1 + 1e-4), s.step

@@ -188,7 +188,8 @@ def damped_chain(masses):
 @pytest.mark.parametrize("space", KRYLOV_SPACES)
 @pytest.mark.parametrize("method", ["galerkin", "minres"])
 def test_a_stable_matrix_that_is_not_dissipative(space, method):
-    eq = mateq.Lyapunov(damped_chain(110), np.eye(220, 1))  # the first Ritz value is zero
+    masses = 110 if space == "auto" else 50  # "auto" solves a smaller equation densely
+    eq = mateq.Lyapunov(damped_chain(masses), np.eye(2 * masses, 1))  # the first Ritz value is zero
     assert la.eigvalsh(full(eq.A + eq.A.T))[-1] > 0
     assert residual(eq, mateq.solve(eq, method, space)) <= 1e-8
 

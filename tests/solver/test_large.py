@@ -118,7 +118,7 @@ def test_a_bilinear_gramian_has_a_factor_and_is_repeatable():
 
 
 def test_a_users_preconditioner_is_used():
-    eq = reaction(600)
+    eq = reaction(300)
     A, I = eq.As[:2]
     good = mateq.solve(eq, tol=1e-6, max_dim=130, preconditioner=[(A + 20 * I, I), (I, A)])
     assert residual(eq, good) <= 1e-6

@@ -92,8 +92,11 @@ def _first_run(project):
     )
     shutil.move(toy / "toy.tex", project.package / "_workflow/paper/figures")
     compileall.compile_dir(project.package, quiet=1)  # as pip does
-    # This run is compared with the shipped references, and later ones with its own tables.
-    return project.run("all", "update_reference")
+    # This run is compared with the shipped references, and later ones with its own tables. In one
+    # call, Snakemake could replace the references before the comparison.
+    output = project.run()
+    project.run("update_reference")
+    return output
 
 
 @pytest.fixture(scope="session")

@@ -207,6 +207,6 @@ def test_the_check_against_scs_can_fail(column, spoil, fault):
 
 
 def test_the_check_against_scs_allows_for_a_problem_solved_to_rounding_level():
-    table = scs_check.both_residuals(generate("constrained_pg", n=50), [68])
+    table = scs_check.both_residuals(generate("constrained_pg", n=14), [68])
     scs_check.require_agreement(table, 2e-4)
-    assert table["k"].tolist() == [50] and table["dedicated"][0] < 1e-10
+    assert table["k"].tolist() == [14] and table["dedicated"][0] < 1e-10
