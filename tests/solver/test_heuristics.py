@@ -47,6 +47,10 @@ def test_one_failed_verification_sets_the_target_and_skips_the_whole_y(calls):
     assert len(offers) == 2
 
 
+def test_the_last_check_allows_for_superlinear_convergence():
+    assert mateq.solve(heat(24), space="polynomial").step <= 63  # 64 with no margin
+
+
 def test_a_second_truncation_keeps_the_rank_below_the_basis():
     solution = mateq.solve(scaled_heat(1, 1), max_dim=100)
     assert solution.rank < solution.step

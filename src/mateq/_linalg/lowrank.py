@@ -62,7 +62,7 @@ def product_norm(left: Stack, right: Stack) -> float:
     if right.height > 2 * right.width:
         R = right.triangle()
         pieces = (np.hstack(parts) @ R.T for parts in left.parts(max(512, _SLICE // left.width)))
-    else:  # too short for its QR factorisation to pay, but it may have rows of zeros
+    else:  # too short to gain from its QR factorisation, but it may have rows of zeros
         blocks = [nonzero_rows(block) for block in next(right.parts(right.height))]
         pieces = (_product(blocks, parts, right.height) for parts in left.parts(1024))
     return norm(np.array([norm(piece) for piece in pieces]))

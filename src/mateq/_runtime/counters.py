@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-#: A dense Lyapunov or Sylvester equation is solved with factors that are at hand.
+#: A dense Lyapunov or Sylvester equation is solved with existing factors.
 DENSE_SOLVES = "dense solves"
 
 _counts: ContextVar[Counter[str] | None] = ContextVar("counts", default=None)

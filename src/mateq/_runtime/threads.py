@@ -1,4 +1,4 @@
-"""Keep the thread pools of one process out of each other's way."""
+"""Limit the BLAS thread pools of a process, so that they do not compete for its cores."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ Output = TypeVar("Output")
 _MIN_WORK = 1e7
 #: Thread counts belong to the process, so only one of its threads at a time may change them.
 _lock = threading.RLock()
-#: The pools that are held back, and the threads that each had.
+#: The pools that are limited, and the threads that each had.
 _limited_pools: list[tuple[Any, int]] = []
 #: Our own threads, by their number. They sleep between calls, as starting one costs ten wakings.
 _workers: dict[int, ThreadPoolExecutor] = {}
@@ -85,14 +85,14 @@ def unlimited() -> Iterator[None]:
 
 
 def _allowed() -> int:
-    """The threads that BLAS has when it is not held back."""
+    """The threads that BLAS has when it is not limited."""
     return max(
         [1, *(pool.num_threads for pool in _pools()), *(count for _, count in _limited_pools)]
     )
 
 
 def shares(length: int, operations: float) -> list[slice]:
-    """Split an axis of a dense product among our threads, if BLAS is held back and that pays."""
+    """Split an axis of a large dense product among our threads, if BLAS is limited to one."""
     held = operations > _MIN_WORK and all(pool.num_threads == 1 for pool in _pools())
     parts = min(_allowed(), length, 1 + int(operations / _MIN_WORK)) if held else 1
     return [slice(length * i // parts, length * (i + 1) // parts) for i in range(parts)]
@@ -180,7 +180,7 @@ def _before_fork() -> None:
     """A child inherits no threads, so ours end first. They start again when they are needed."""
     for handle in list(_open):
         handle.close()
-    with _set_to([]) as former:  # else another thread is using them, and the child stays locked out
+    with _set_to([]) as former:  # else another thread uses them, and the lock stays held
         while former is not None and _workers:
             _workers.popitem()[1].shutdown()
 

@@ -20,6 +20,8 @@ logger = logging.getLogger(__name__)
 #: A stagnating residual within this factor of the rounding level has reached it. The level is a
 #: rough estimate, so the second factor applies where the run cannot go on anyway.
 _NEAR_ROUNDING, _EXPLAINED_BY_ROUNDING = 30.0, 1e3
+#: Convergence may speed up, so a check comes after this share of the steps predicted to remain.
+_SAFETY = 0.9
 #: A constraint that multiplies a converged residual by this is one that the solution violates.
 _VIOLATED = 100.0
 #: The search for a null vector is repeated when the steps have grown by this factor, which keeps
@@ -80,7 +82,7 @@ class StoppingRule:
             (earlier, before), (_, now) = list(self._estimates.items())[-2:]
             if self.target < now < before:
                 rate = math.log(before / now) / (step - earlier)
-                gap = min(gap, math.ceil(math.log(now / self.target) / rate))
+                gap = min(gap, math.ceil(_SAFETY * math.log(now / self.target) / rate))
         return max(1, int(gap))
 
     def observe(self, Y: Array) -> None:

@@ -6,7 +6,7 @@ exp(−g(z, s)), where g is Green's function outside a sector around the spectru
 
 Poles that follow the mirrored Ritz values go back to Druskin and Simoncini (Systems Control Lett.
 60, 2011). The weights and the prediction of further steps are our own: they are what it takes to
-weigh a new pole against those whose factorisations are at hand.
+weigh a new pole against those that are factorised already.
 """
 
 from __future__ import annotations

@@ -1,10 +1,11 @@
 """A space for multiterm equations that grows by the preconditioned residual.
 
 If P ≈ S, then P⁻¹(R) is close to the error of the Galerkin solution, and its dominant singular
-vectors are what the bases lack most. Kressner and Sirković ("Greedy low-rank methods for solving
-general linear matrix equations", 2014) also combine such directions with Galerkin projection. The
-algorithm here is our own. R is never formed: the directions come from a randomised range finder
-(Halko, Martinsson and Tropp, SIAM Rev. 53, 2011, Algorithm 4.1), which needs only a sketch R Ω.
+vectors are the best directions to add to the bases. Kressner and Sirković also combine greedy
+low-rank updates with Galerkin projection, but the algorithm here is our own.
+
+R is never formed: the directions come from a randomised range finder (Halko, Martinsson and Tropp,
+SIAM Rev. 53, 2011, Algorithm 4.1), which needs only a sketch R Ω.
 """
 
 from __future__ import annotations
