@@ -146,10 +146,18 @@ def test_a_missing_record_fails(copy):
     assert set(failures(REFERENCE, copy)) == set(catalog.COMPARED["galerkin_vs_cg"].tables)
 
 
-def test_a_renamed_column_fails(copy):
+@pytest.mark.parametrize(
+    ("heading", "fault"),
+    [
+        ("bound error", "has its columns in another order."),
+        ("error limit", "lacks the column bound and has the extra column limit."),
+    ],
+)
+def test_changed_columns_fail_by_name_and_with_a_remedy(copy, heading, fault):
     path = copy / "err_cg2.dat"
-    path.write_text(path.read_text().replace("error bound", "bound error"))
-    assert "the columns are" in failures(copy)["err_cg2.dat"]
+    path.write_text(path.read_text().replace("error bound", heading))
+    for message in (failures(copy)[path.name], failures(REFERENCE, copy)[path.name]):
+        assert message.startswith(f"{path} {fault}") and "`make reference`" in message
 
 
 def test_drift_within_the_gap_and_at_rounding_level_passes(copy):

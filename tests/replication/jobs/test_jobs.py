@@ -1,7 +1,11 @@
 """How a job ends, what the logger makes of that, and what the light jobs import."""
 
+import json
+import re
 import subprocess
 import sys
+from datetime import datetime
+from pathlib import Path
 
 import pytest
 
@@ -29,6 +33,15 @@ def test_a_failed_job_is_reported_with_its_cause(monkeypatch, capsys, tmp_path, 
     (log := tmp_path / "log").write_text(capsys.readouterr().err + ending + "\n")
     assert ("Traceback" in log.read_text()) == isinstance(error, KeyError)
     assert _failure("plot", [str(log)]) == f"Failed: plot: {cause} (log: {log})"
+
+
+def test_a_page_of_verdicts_says_which_run_it_belongs_to(tmp_path):
+    page, reference = tmp_path / "example_5_1.md", str(Path(__file__).parents[3] / "data/reference")
+    folders = json.dumps([reference, reference, {}])
+    jobs.check_example(folders, str(page), str(tmp_path / "verdict.json"), "constrained_pg")
+    text = page.read_text(encoding="utf-8").replace("\\", "")
+    (date,) = re.findall(r"the run on (\S+) at (\S+) .* the rule example_5_1\.", text)
+    assert abs(datetime.fromisoformat(" ".join(date)).timestamp() - page.stat().st_mtime) < 60
 
 
 def test_a_killed_job_is_reported_as_such(tmp_path):

@@ -95,7 +95,12 @@ def _changes(*both: dict[str, Any]) -> str:
 def _read(path: Path, tolerances: dict[str, Tolerance]) -> DataFrame:
     table = tables.read(path)
     if list(table) != list(tolerances):
-        raise InputError(f"the columns are {' '.join(table)} in {path}, not {' '.join(tolerances)}")
+        faults = [f"lacks the column {name}" for name in tolerances if name not in table]
+        faults += [f"has the extra column {name}" for name in table if name not in tolerances]
+        raise InputError(
+            f"{path} {' and '.join(faults) or 'has its columns in another order'}. If you changed "
+            "the columns on purpose, `make reference` in a clone stores new references."
+        )
     for name, column in table.items():
         if column.dtype == float and not np.isfinite(column.to_numpy()).all():
             row = np.argmin(np.isfinite(column))

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
+from datetime import datetime
 from pathlib import Path
 
 from mateq.replication import catalog
@@ -40,6 +41,15 @@ def rebuilt(findings: Sequence[Finding], directory: Path, dates: Mapping[str, in
         if some
     ]
     return notes or ["This run rebuilt no table: it checked the files that were there."]
+
+
+def origin(rule: str) -> str:
+    """Which run a page belongs to, as the page outlasts the tables that it judged."""
+    now = datetime.now().astimezone()
+    return (
+        f"This verdict is that of the run on {now:%Y-%m-%d at %H:%M:%S %Z}. "
+        f"Later runs leave it as it is, unless they include the rule {rule}."
+    )
 
 
 def markdown(findings: Sequence[Finding], notes: Sequence[str] = ()) -> str:

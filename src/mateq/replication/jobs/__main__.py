@@ -60,7 +60,7 @@ def comparison(folders: str, page: str, verdict: str, *names: str) -> None:
     results, reference, dates = json.loads(folders)
     found = findings.compare(Path(results), Path(reference), names)
     notes = report.rebuilt(found, Path(results), dates)
-    write_text(page, report.markdown(found, notes))
+    write_text(page, report.markdown(found, [report.origin(Path(page).stem), *notes]))
     failed = report.overall(found) == findings.Status.FAILED
     write_text(verdict, json.dumps({"failed": failed, "lines": report.verdict(found, notes)}))
 
