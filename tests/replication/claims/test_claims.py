@@ -102,7 +102,15 @@ def test_the_manual_quotes_the_counts_of_the_claims_page():
     for page in ("README.md", "docs/replicate/claims.md"):
         text = " ".join((REFERENCE.parents[1] / page).read_text(encoding="utf-8").split())
         counts = [wording.headline(found, kind) for kind in (Kind.FINDING, Kind.PROPOSITION)]
-        assert all(count in text for count in [*counts, wording.caveats(found)]), page
+        assert all(count in text for count in [*counts, wording.caveats(found)[:-1]]), page
+
+
+def test_the_readme_says_how_often_a_finding_fails_and_how_little_the_error_gains(unspoiled):
+    text = " ".join((REFERENCE.parents[1] / "README.md").read_text(encoding="utf-8").split())
+    findings = verdicts.judge_all(unspoiled, Kind.FINDING)
+    runs = min((j.runs for j in findings if j.verdict == Verdict.REPRODUCED and j.runs), key=sum)
+    assert f"at most {len(runs) - sum(runs)} of {len(runs)} runs" in text
+    assert f"at best {unspoiled.value('damping_sweep.all_error_gain_max'):.2g} times" in text
 
 
 def test_the_manual_quotes_the_counts_of_the_damping_sweep(unspoiled):
@@ -309,9 +317,12 @@ def test_an_ensemble_with_other_settings_explains_nothing(copy):
 
 def test_the_page_has_a_row_per_measured_quantity_and_names_its_ensemble(unspoiled):
     page = wording.page("claims.md", unspoiled)
-    rows = [line for line in page.splitlines() if line.count("|") == 8]
+    further = page[page.index("## Further results") : page.index("## The spread over seeds")]
+    rows = [line for line in page.replace(further, "").splitlines() if line.count("|") == 8]
+    assert "| Residual ratio, clipped Galerkin |" in further and "_" not in further
+    assert not any("| holds |" in row and "false as printed" in row for row in rows)
     conditions = [condition for claim in CLAIMS for condition in claim.conditions]
-    assert sum(not re.match(r"\| (n|Where|---|\d+) ", row) for row in rows) == len(conditions)
+    assert sum(not re.match(r"\| (Where|---) ", row) for row in rows) == len(conditions)
     assert all(len(condition.label.split()) > 1 for condition in conditions)
     assert "| 1000 | 1.3·10⁸ | 1.37·10¹¹ |" in page
     assert "| steps to the tolerance | 67 | = 68 | within the spread over seeds (the runs " in page

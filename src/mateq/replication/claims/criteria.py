@@ -178,3 +178,5 @@ class Note:
     #: A table of the experiment to print after the text, and which of its columns.
     table: str = ""
     columns: tuple[str, ...] = ()
+    #: The columns in words.
+    headings: tuple[str, ...] = ()

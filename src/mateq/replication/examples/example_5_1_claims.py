@@ -70,7 +70,7 @@ PAPER_SETTINGS = {
 HISTOGRAMS = (
     Histogram("steps", "steps"),
     Histogram("count", "most nonnegative eigenvalues"),
-    Histogram("first_nonnegative", "first step that has one"),
+    Histogram("first_nonnegative", "first step with an eigenvalue ≥ 0"),
 )
 
 LABELS = {
@@ -92,10 +92,10 @@ CLAIMS = (
             "steps from the third on with a definite $Yₖ$")),
     finding("count-grows", "Example 5.1", "The positive eigenvalues grow in number", "increases",
         chosen(at_least("constrained_pg.count_trend", 0.75,
-            "share of rises among the changes of the count between any two steps"))),
+            "of all pairs of steps with unequal counts, the share where the later has more"))),
     finding("size-shrinks", "Example 5.1", "The positive eigenvalues shrink", "diminish",
         chosen(at_least("constrained_pg.size_trend", 0.75,
-            "share of falls among the changes of the largest one between any two steps"))),
+            "of all pairs of steps, the share where the later has a smaller top eigenvalue"))),
     finding("same-steps", "Example 5.1", "Both variants stop at the same step", "same",
         at_most("constrained_pg.constrained_residual", 1e-6,
             "constrained residual at the unconstrained method's last step")),
@@ -122,6 +122,11 @@ CHECKS = (
 
 def remarks(runs: pd.DataFrame) -> Iterator[str]:
     """What the reader should know about this example's runs in the ensemble."""
+    yield (
+        "Example 5.1 tests its tolerance on the residual of the small problem (5.4). The residual "
+        "recomputed with $A$ is the same in exact arithmetic, but rounding can leave it above the "
+        "tolerance."
+    )
     unproven = [
         f"seed {run.seed:.0f} ({run.draw}, {run.uncertified:.0f} of {run.steps:.0f} steps)"
         for run in runs.itertuples()

@@ -58,6 +58,8 @@ CHECKS = (
 NOTES = (
     Note(
         "What the constraint gains and costs in Example 5.1",
+        "Petrov-Galerkin gives the minimal residual. Lund and Palitta's pseudo-minimal method is a "
+        "cheaper substitute: it makes the residual orthogonal to the image of the space under $A$. "
         "On this draw, the constrained residual is at most "
         "${constraint_effect.constrained_ratio}$ times the minimal one. At the last step, "
         "Galerkin's is ${constraint_effect.galerkin_last_ratio}$ times it, and the pseudo-minimal "
@@ -65,8 +67,9 @@ NOTES = (
         "the wrong sign above rounding level is ${constraint_effect.galerkin_last_indefinite}$ "
         "for Galerkin, ${constraint_effect.pseudo_last_indefinite}$ for the pseudo-minimal method "
         "and ${constraint_effect.unconstrained_last_indefinite}$ for Petrov-Galerkin. The median "
-        "step solves ${constraint_effect.galerkin_solves}$, ${constraint_effect.pseudo_solves}$ "
-        "and ${constraint_effect.unconstrained_solves}$ small Lyapunov equations for these three, "
-        "and ${constraint_effect.constrained_solves}$ with the constraint.",
+        "number of small Lyapunov equations solved in a step is "
+        "${constraint_effect.galerkin_solves}$ for Galerkin, ${constraint_effect.pseudo_solves}$ "
+        "for the pseudo-minimal method, ${constraint_effect.unconstrained_solves}$ for "
+        "Petrov-Galerkin and ${constraint_effect.constrained_solves}$ with the constraint.",
     ),
 )

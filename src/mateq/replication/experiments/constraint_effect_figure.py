@@ -8,7 +8,7 @@ _STYLES = {
     "pseudo": curve(METHODS["pseudo-minres"], label="pseudo-minimal"),
     "unconstrained": curve(METHODS["minres"], label="Petrov-Galerkin"),
     "constrained": curve(METHODS["minres-nsd"], label=r"with $Y_k \preceq 0$"),
-    "clipped": {"color": GREY, "linestyle": "--", "label": "clipped"},
+    "clipped": {"color": GREY, "linestyle": "--", "label": "clipped Petrov-Galerkin"},
 }
 #: A smaller excess is rounding, and a smaller share of the wrong sign is drawn at this level.
 _NO_EXCESS, _SEMIDEFINITE = 1e-9, 1e-15

@@ -1,12 +1,13 @@
 """The errata: what the paper prints, the counterexample and the correction."""
 
 from mateq.replication.claims.criteria import (
+    Claim,
+    Condition,
     Erratum,
     Note,
     at_least,
     bounded,
     equals,
-    theorem,
     vanishes,
 )
 from mateq.replication.claims.measures import Measures, named_values
@@ -17,22 +18,26 @@ def measure(outcome: Outcome, settings: Settings) -> Measures:
     return named_values(outcome, "counterexamples.dat")
 
 
+def _asserted(key: str, where: str, statement: str, condition: Condition) -> Claim:
+    return Claim(key, where, statement, "asserted", (condition,))
+
+
 # fmt: off
 CLAIMS = (
-    theorem("symmetric-only-if", "Section 2.2", "With the least number of terms, $S$ is symmetric "
-        "only if all $Aⱼ$ and $Bⱼ$ are",
+    _asserted("symmetric-only-if", "Section 2.2", "With the least number of terms, $S$ is "
+        "symmetric only if all $Aⱼ$ and $Bⱼ$ are",
         vanishes("counterexamples.skew_terms_term_asymmetry",
             "largest relative asymmetry of a matrix")),
-    theorem("lyapunov-norm-any", "Remark 2.3", "The Lyapunov error has "
+    _asserted("lyapunov-norm-any", "Remark 2.3", "The Lyapunov error has "
         "$‖E‖_S² = 2 trace(EᵀAE)$, where $F$ need not be symmetric",
         vanishes("counterexamples.nonsymmetric_error_printed_defect")),
-    theorem("sylvester-integral-any", "(3.3)", "The integral bound with a nonsymmetric $B$",
+    _asserted("sylvester-integral-any", "(3.3)", "The integral bound with a nonsymmetric $B$",
         at_least("counterexamples.missing_transpose_printed_over_error", 1,
-            "printed bound over error")),
-    theorem("solution-norm", "After (4.5)", "$‖X‖_F ≥ 1/(λmax + λmin)$",
+            "printed bound over error (not error over bound, as the bound is zero here)")),
+    _asserted("solution-norm", "After (4.5)", "$‖X‖_F ≥ 1/(λmax + λmin)$",
         bounded("counterexamples.small_solution_printed_over_norm",
             "printed lower bound over $‖X‖_F$")),
-    theorem("normal-equations", "(5.3)", "$S∗(F − S(Xₖ)) = 0$ at the minimiser",
+    _asserted("normal-equations", "(5.3)", "$S∗(F − S(Xₖ)) = 0$ at the minimiser",
         vanishes("counterexamples.unprojected_gradient_printed",
             "norm of the left side over $‖S∗(F)‖_F$")),
 )

@@ -95,9 +95,11 @@ LABELS = {
 NOTES = (
     Note(
         "The constraint on a damped chain",
-        "Here it raises the minimal residual by a factor of up to "
-        "${damped_chain.constrained_ratio}$. In the median step, clipping leaves "
-        "${damped_chain.minres_ratio}$ times the constrained residual if it is applied to the "
-        "minimiser, and ${damped_chain.galerkin_ratio}$ times if to Galerkin's $Y$.",
+        "The damped chain is our own test problem, a row of masses joined by springs and dampers. "
+        "On it the constraint raises the minimal residual by a factor of up to "
+        "${damped_chain.constrained_ratio}$. The cheap way to a semidefinite $Y$ is clipping, "
+        "which sets the eigenvalues of the wrong sign to zero. In the median step, clipped "
+        "Petrov-Galerkin leaves ${damped_chain.minres_ratio}$ times the constrained residual, and "
+        "clipped Galerkin ${damped_chain.galerkin_ratio}$ times.",
     ),
 )

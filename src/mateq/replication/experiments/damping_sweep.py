@@ -142,13 +142,23 @@ EXPERIMENT = Experiment(
 NOTES = (
     Note(
         "When the constraint helps",
-        "In ${damping_sweep.all_cases}$ cases of the damped chain, it at least halves the residual "
-        "of the better clipped $Y$ in ${damping_sweep.all_residual_helps}$, and the error in "
-        "${damping_sweep.all_error_helps}$. Below, `residual` and `error` are the constrained "
-        "ones. The suffixes `_galerkin` and `_minres` give those of the clipped $Y$ over them, "
-        "`_dim` the dimension at which clipped Galerkin matches them, and `_time` its CPU time "
-        "there over that of the constrained method.",
+        "We ran the damped chain in ${damping_sweep.all_cases}$ cases. Against the better of the "
+        "two clipped solutions, the constraint at least halves the residual in "
+        "${damping_sweep.all_residual_helps}$ cases, and at least halves the error in "
+        "${damping_sweep.all_error_helps}$. Each ratio below is the residual or error of a clipped "
+        "solution over that of the constrained one, so a ratio above 1 favours the constraint.",
         table="damping_sweep.dat",
-        columns=tuple(_COLUMNS)[1:],
+        columns=(
+            *("space", "damping", "dim"),
+            *(f"{name}_{method}" for name in _QUANTITIES for method in ("galerkin", "minres")),
+        ),
+        headings=(
+            *("Space", "Damping", "Dimension of the space"),
+            *(
+                f"{name.title()} ratio, clipped {method}"
+                for name in _QUANTITIES
+                for method in ("Galerkin", "Petrov-Galerkin")
+            ),
+        ),
     ),
 )

@@ -5,7 +5,7 @@ from mateq.replication.drawing.plots import CG, GALERKIN, Figure, Tables, panels
 
 def draw(figure: Figure, tables: Tables) -> None:
     errors, ratios = panels(
-        figure, "Absolute error (Frobenius norm)", "Error in the 2-norm over that error"
+        figure, "Absolute error (Frobenius norm)", "2-norm error / Frobenius error"
     )
     for name, proposition, style in [("Lyapunov", "3.1", GALERKIN), ("Sylvester", "3.2", CG)]:
         table = tables[f"bound_{name.lower()}.dat"]

@@ -150,5 +150,13 @@ NOTES = (
         "memory in bytes, without $A$ itself.",
         table="work_and_storage.dat",
         columns=("n", *(f"{method}_{cost}" for cost in _COSTS for method in ("galerkin", "cg"))),
+        headings=(
+            "$n$",
+            *(
+                f"{method}: {cost}"
+                for cost in ("operations, dense $A$", "operations, diagonal $A$", "peak memory")
+                for method in ("Galerkin", "CG")
+            ),
+        ),
     ),
 )

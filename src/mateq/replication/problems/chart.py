@@ -88,10 +88,12 @@ def of(files: dict[str, Any]) -> Chart:
         return Panel(words, {s: np.maximum(y[np.isfinite(y)], EPS) for s, y in curves.items()})
 
     panels = [panel("Relative residual", layout.RESIDUALS, projections)]
+    notes = omissions(facts)
     if sign := facts["solution_sign"]:
         wrong = r"-\lambda_{\min}" if sign > 0 else r"\lambda_{\max}"
-        words = rf"Wrong sign: ${wrong}(Y_k)\,/\,\|Y_k\|_2$, or $\varepsilon$"
+        words = rf"Wrong sign: ${wrong}(Y_k)\,/\,\|Y_k\|_2$"
         panels.append(panel(words, layout.DEFINITENESS, projections))
+        notes.append("A step with no eigenvalue of the wrong sign is drawn at machine precision.")
     if facts["operator_sign"]:
         panels.append(panel(r"Relative error ($\mathcal{S}$-norm)", layout.ERRORS, styles))
-    return Chart(panels, omissions(facts))
+    return Chart(panels, notes)

@@ -40,8 +40,8 @@ CLAIMS = (
         chosen(at_most("theory.lmi", 2e-4,
             "relative gap from $√γ$ to the residual, on small problems")),
         chosen(at_most("matrix_inequality.gap", 2e-4,
-            "relative gap from $√γ$ to the residual in Example 5.1, after leaving out what is "
-            "beyond the solver's accuracy"))),
+            "relative gap from $√γ$ to the residual in Example 5.1, after leaving out the "
+            "steps with $γ ≤ 10⁻⁴$, which the conic solver cannot resolve to this accuracy"))),
 )
 CHECKS = (
     theorem("perturbed", "Proposition 2.2", "A perturbed $Y$ has a larger error",
