@@ -31,27 +31,26 @@ def solve(operator: TwoTermOperator, Q: Array, precision: float = EPS) -> Array:
     It raises SingularError if the operator is singular for entries of that relative precision.
     """
     if operator.is_well_conditioned(precision):
-        return _refined(operator, Q, extended=False)
+        return _refined(operator, Q, is_well_conditioned=True)
     logger.info("the dense equation may be ill-conditioned, so it is balanced and tested")
     operator, scalings = _balanced(operator, Q)
-    diagonal = _block_diagonal(operator)
-    if not (diagonal.is_well_conditioned(precision) or _refinement_converges(diagonal, precision)):
+    if not (operator.is_well_conditioned(precision) or _refinement_converges(operator, precision)):
         raise SingularError
     left, right = scalings[0], scalings[-1]
-    X = _refined(
-        operator, Q / left.rows[:, None] / right.rows, max(Q.shape) <= MAX_DOUBLE_WORD_ORDER
-    )
+    X = _refined(operator, Q / left.rows[:, None] / right.rows, is_well_conditioned=False)
     return np.asarray(X * left.states[:, None] * right.states)
 
 
-def _refined(operator: TwoTermOperator, Q: Array, extended: bool) -> Array:
+def _refined(operator: TwoTermOperator, Q: Array, is_well_conditioned: bool) -> Array:
+    """Only for a well-conditioned operator does a residual at rounding level show X to be right."""
     hermitian = len(operator.pencils) == 1 and bool((Q == Q.conj().T).all())
     if Q.dtype.kind == "c" and operator.pencils[0][0].dtype.kind != "c":
-        X = _refined(operator, Q.real, extended) + 1j * _refined(operator, Q.imag, extended)
-        return hermitian_part(X) if hermitian else X
+        real, imaginary = (_refined(operator, M, is_well_conditioned) for M in (Q.real, Q.imag))
+        return hermitian_part(real + 1j * imaginary) if hermitian else real + 1j * imaginary
+    in_double_words = not is_well_conditioned and max(Q.shape) <= MAX_DOUBLE_WORD_ORDER
     try:
-        C = DoubleWord.of(Q) if extended else Q
-        return rounded(operator.solve(C, hermitian, backward_stable=True))
+        C = DoubleWord.of(Q) if in_double_words else Q
+        return rounded(operator.solve(C, hermitian, backward_stable=is_well_conditioned))
     except SingularError:
         if np.isfinite(X := operator.inverse(Q)).all():  # an overflow is the caller's to report
             raise
@@ -69,17 +68,6 @@ def _balanced(operator: TwoTermOperator, Q: Array) -> tuple[TwoTermOperator, lis
     if any(found) or graded:  # otherwise the Schur forms at hand still serve
         operator = replace(operator, pencils=pencils, graded=graded)
     return operator, scalings
-
-
-def _block_diagonal(operator: TwoTermOperator) -> TwoTermOperator:
-    """The operator without the blocks above the diagonal, which cannot make it singular."""
-    if all(blocks is None for blocks in operator.blocks):
-        return operator
-    pencils = []
-    for (A, E), blocks in zip(operator.pencils, operator.blocks, strict=True):
-        inside = True if blocks is None else blocks[:, None] == blocks
-        pencils.append((A * inside, None if E is None else E * inside))
-    return replace(operator, pencils=pencils)
 
 
 def _refinement_converges(operator: TwoTermOperator, precision: float) -> bool:

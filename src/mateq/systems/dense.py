@@ -14,7 +14,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.linalg import LinAlgError
 
-from mateq._linalg import EPS, Array, double_word, symmetrised, times, transposed
+from mateq._linalg import EPS, Array, double_word, times, transposed
 from mateq._linalg.semidefinite import cholesky
 from mateq.dense.operator import instability, right_hand_side
 from mateq.errors import SingularError
@@ -88,20 +88,19 @@ class DenseRoute:
                 return
 
 
-def _with_gramians(realisation: Realisation) -> tuple[Realisation, GramianFactors]:
+def _with_gramians(
+    realisation: Realisation, steps: int = SCHUR_STEPS
+) -> tuple[Realisation, GramianFactors]:
     """The model in coordinates where refinement converges on its Gramians, and their factors."""
-    for remaining in reversed(range(SCHUR_STEPS)):
-        model, operator = realisation.model, realisation.operator
-        problems = (operator, model.B), (operator.adjoint(), model.C.T)
-        try:
-            gramians = [op.solve(right_hand_side(F, -F), hermitian=True) for op, F in problems]
-            break
-        except SingularError:
-            logger.info("a Gramian has no correct digit in these coordinates")
-        if remaining:
-            realisation = realisation.in_schur_coordinates()
-    else:  # even such Gramians may lead to better coordinates
-        gramians = [symmetrised(op.inverse(-F @ F.T)) for op, F in problems]
+    model, operator = realisation.model, realisation.operator
+    problems = (operator, model.B), (operator.adjoint(), model.C.T)
+    try:
+        gramians = [op.solve(right_hand_side(F, -F), hermitian=True) for op, F in problems]
+    except SingularError:
+        if steps == 1:
+            raise
+        logger.info("a Gramian has no correct digit, so the model is taken to its Schur form")
+        return _with_gramians(realisation.in_schur_coordinates(), steps - 1)
     return realisation, GramianFactors(model, *map(cholesky, gramians))
 
 

@@ -111,7 +111,7 @@ class IndexTwo(ProperPart):
     """A₂₂ = 0, as in Stokes flow, where the states are velocities that satisfy A₂₁v = 0.
 
     A solve with the saddle-point matrix projects and inverts at once: see Heinkenschloss, Sorensen
-    and Sun (SIAM J. Sci. Comput. 30, 2008). For products we take the orthogonal projectors on the
+    and Sun (2008). For products we take the orthogonal projectors on the
     null spaces of A₁₂ᵀ and A₂₁, which need only small factorisations. The directions that they
     remove get one stable pole, which no input reaches.
     """

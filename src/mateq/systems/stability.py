@@ -46,9 +46,10 @@ def refusal(
         where = "outside the unit circle" if discrete else "in the right half-plane"
         verdict = f"the system is unstable in {time} time: it has {named} {where}"
     else:
+        where = "on or beyond" if pole is None else "on"
         verdict = (
             "rounding errors cannot decide whether the system is stable, marginally stable or "
-            f"unstable in {time} time: it has {named} on the {boundary} to working precision"
+            f"unstable in {time} time: it has {named} {where} the {boundary} to working precision"
         )
     advice = "stable_part() or mateq hsv --stable-part gives the numbers of its stable part"
     if not discrete and poles is not None and np.abs(poles).max() < 1:

@@ -196,7 +196,8 @@ class System:
             warnings.warn(doubt, AccuracyWarning, stacklevel=2)
         if self._model.D.any() and not self.discrete:
             without = f"without D it would be {result.h2:.7g}"
-            warnings.warn(f"the H2 norm is infinite, as D is not zero; {without}", stacklevel=2)
+            cause = "D is not zero" if self.D.any() else "the algebraic equations add a D"
+            warnings.warn(f"the H2 norm is infinite, as {cause}; {without}", stacklevel=2)
             return math.inf
         return result.h2
 
