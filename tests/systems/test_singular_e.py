@@ -76,7 +76,7 @@ def check(seed, index, discrete, n=9):
 
 def test_an_algebraic_equation_can_add_feedthrough_or_cancel_it():
     matrices = np.diag([-2.0, -3]), [2, 1], [1, 0.3], np.diag([1.0, 0])
-    with pytest.warns(UserWarning, match="infinite, as D is not zero; without D it would be 1$"):
+    with pytest.warns(UserWarning, match="algebraic equations add a D; without D it would be 1$"):
         assert mateq.System(*matrices).h2_norm() == np.inf
     assert mateq.System(*matrices, D=-0.1).h2_norm() == pytest.approx(1)
 
