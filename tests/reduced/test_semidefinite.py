@@ -53,6 +53,16 @@ def test_the_steps_of_a_run_are_certified(seed, draw, q, steps, every):
     assert np.all(np.diff(s.history) <= 1e-12)
 
 
+def test_the_bound_stays_close_where_rounding_errors_are_large():
+    s = next(mateq.iterate(example_5_1(0), "minres-nsd", "polynomial", 100))
+    assert 0.98 * s.residual < s.lower_bound <= s.residual
+
+
+def test_a_y_that_is_semidefinite_to_rounding_needs_no_optimisation(monkeypatch):
+    monkeypatch.delattr("mateq.reduced.semidefinite.interior_point.solve")
+    assert_semidefinite(next(mateq.iterate(example_5_1(0), "minres-nsd", "polynomial", 130)), -1)
+
+
 def test_a_gap_that_rounding_forbids_is_reported():
     s = next(mateq.iterate(example_5_1(2), "minres-nsd", "polynomial", 110))
     assert s.certified is False

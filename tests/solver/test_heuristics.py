@@ -182,3 +182,8 @@ def test_the_kronecker_matrix_is_factorised_as_its_profile_suggests(calls):
     for A in star, gallery.antistable(np.arange(1, 301)):
         kronecker.solve(mateq.Sylvester(A, [[1]], np.ones(300), [1]))
     assert [sp.issparse(K) for (K,) in made] == [True, False]
+
+
+def test_a_truncation_to_one_sign_lets_the_first_verification_pass():
+    solution = mateq.solve(example_5_1(0), "minres", "polynomial", 1e-6)
+    assert (solution.history[:-1] > 1e-6).all()

@@ -83,13 +83,18 @@ class _Decomposition:
     def fewest_terms(self, level: float, one_sign: bool) -> Array | None:
         """The fewest terms with a relative residual of at most `level`, or None if all fail.
 
-        With `one_sign`, terms whose sign is not that of the first are left out.
+        Terms with the sign of the first are tried alone before all are, so that a semidefinite X
+        keeps a factor that meets the level. With `one_sign`, the others are never used.
         """
-        terms = np.flatnonzero(self._s * np.sign(self._s[0]) > 0 if one_sign else self._s)
-        if not self.estimate(terms) <= level:
-            return None
-        rank = bisect_left(range(len(terms)), True, key=lambda r: self.estimate(terms[:r]) <= level)
-        return terms[:rank]
+        every = np.flatnonzero(self._s)
+        same_sign = np.flatnonzero(self._s * np.sign(self._s[0]) > 0)
+        is_mixed = len(same_sign) < len(every) and not one_sign
+        for terms in [same_sign, every] if is_mixed else [same_sign]:
+            if self.estimate(terms) <= level:
+                ranks = range(len(terms))
+                rank = bisect_left(ranks, True, key=lambda r: self.estimate(terms[:r]) <= level)
+                return terms[:rank]
+        return None
 
     def estimate(self, terms: Array) -> float:
         Y = (self._U[:, terms] * self._s[terms]) @ self._Z[:, terms].T

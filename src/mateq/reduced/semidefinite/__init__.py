@@ -38,7 +38,8 @@ def solve(
         use_scs: whether SCS solves the problem, in place of the interior-point method.
     """
     scaled = ScaledProblem(problem, unconstrained, sign)
-    Delta, Z = (conic if use_scs else interior_point).solve(scaled)
+    solver = conic if use_scs else interior_point
+    Delta, Z = np.zeros((2, *problem.shape)) if scaled.is_feasible else solver.solve(scaled)
     candidates = [scaled.unscaled(Delta), np.zeros(problem.shape), previous]
     Y = min((Y for Y in candidates if Y is not None), key=problem.residual_norm)
     residual = problem.residual_norm(Y)

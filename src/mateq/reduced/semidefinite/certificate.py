@@ -42,6 +42,7 @@ def lower_bound(scaled: ScaledProblem, Z: Array) -> float:
 def _dual_feasible_residual(scaled: ScaledProblem, Z: Array) -> Array:
     """Find R with 𝒯*(R) ≈ Z and 𝒯*(R) ≻ 0. Raises LinAlgError if the latter is not verified."""
     R = symmetrised(scaled.sign * scaled.problem.residual(scaled.Yu)) / scaled.residual_scale
+    R = _with_adjoint(scaled, R, Z)  # the margins depend on R, so it must be nearly right first
     for margin in _MARGINS:
         R = _with_adjoint(scaled, R, Z + margin * _rounding_error(scaled, R))
         if _is_definite(scaled.adjoint(R) / scaled.residual_scale - _rounding_error(scaled, R)):
