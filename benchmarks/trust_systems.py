@@ -20,8 +20,8 @@ from benchmarks import exact
 from benchmarks.families import Random
 from benchmarks.harness import campaign
 
-#: As in `trust`, seeds below 100,000 are for finding and fixing faults.
-SEEDS = range(100_000, 102_000)
+#: As in `trust`, these are only for the reported figure. Lower ones are for fixing faults.
+SEEDS = range(200_000, 202_000)
 ACCURACY = 1e-6
 OUTCOMES = (
     "Right",

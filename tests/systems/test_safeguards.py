@@ -50,6 +50,16 @@ def test_systems_of_the_campaign_that_depend_on_a_scaling(seed):
     assert trust_systems.trial(seed)[1] in allowed
 
 
+def test_rounding_in_the_schur_complement_does_not_make_a_stable_system_unstable():
+    assert trust_systems.trial(100_418)[1] == "Stable, but undecided"
+
+
+@pytest.mark.parametrize("seed", [10_127, 11_366, 11_496])
+def test_the_errors_of_the_reduction_to_the_proper_part_count(seed):
+    case = trust_systems.singular_e(np.random.default_rng(seed), discrete=bool(seed % 2))
+    assert trust_systems.judged(*case)[0] in trust_systems.OUTCOMES[:3]
+
+
 def test_the_transfer_function_of_a_companion_form_is_accurate_enough_to_check_with():
     model = StateSpace.checked(*signal.tf2ss(*signal.ellip(8, 1, 60, 0.02)), None, True)
     G, error = TransferCheck(model, 0, None)._evaluated(1.001 * np.exp(0.06j))

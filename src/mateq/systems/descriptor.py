@@ -28,6 +28,8 @@ logger = logging.getLogger(__name__)
 
 #: A feedthrough within this many ε of the terms that it is made of is a rounding error.
 _ROUNDING = 1e3
+#: A is perturbed by this share, which is some ten times the errors of a backward stable solve.
+_PERTURBATION = 16 * EPS
 #: The factorisations that are kept. The inexact space has a pole for each factor of eight.
 _KEPT = 12
 
@@ -71,6 +73,12 @@ class ProperPart:
         factors, padding = self._factors(pole), [(0, self._A22.shape[0]), (0, 0)]
         solve = factors.solve_transposed if dual else factors.solve
         return lambda R: solve(np.pad(R, padding))[: self._n]
+
+    def perturbed(self) -> StateSpace:
+        """`model` for a perturbed A. The two differ by more than the rounding errors in either."""
+        A, order = self.whole.A.copy(), np.arange(self.whole.order)
+        A.data *= 1 + _PERTURBATION * np.random.default_rng(0).standard_normal(A.nnz)
+        return type(self)(replace(self.whole, A=A), order, order).model
 
     def minimal(self) -> StateSpace:
         """`model` with one state for each finite pole."""

@@ -110,13 +110,18 @@ class Realisation:
                 return current, poles, rounding
             better = current.in_schur_coordinates()
             others = better.operator.eigenvalues()[0]
-            errors = np.maximum(rounding, _SAFETY * np.abs(poles - others[nearest(poles, others)]))
+            errors = np.maximum(rounding, pole_errors(poles, others))
             if (distances > errors).all() or (distances <= rounding).any():
                 break
             logger.info("the poles are ill-conditioned, so the model is taken to its Schur form")
             # A multiple pole on the boundary stays within rounding of it in all coordinates.
             current, doubts = better, (poles, np.minimum(errors, _SAFETY * rounding))
         return current, poles, errors
+
+
+def pole_errors(poles: Array, others: Array) -> Array:
+    """An estimate of the errors of the poles, from a second computation of them."""
+    return np.asarray(_SAFETY * np.abs(poles - others[nearest(poles, others)]))
 
 
 def nearest(values: Array, others: Array) -> Array:

@@ -21,6 +21,7 @@ from mateq.state_space import StateSpace
 from mateq.systems import descriptor, sources, stability
 from mateq.systems.dense import DenseRoute
 from mateq.systems.low_rank import LowRankRoute
+from mateq.systems.realisation import pole_errors
 from mateq.systems.results import Result, Results, resized
 from mateq.systems.stable_part import stable_part
 from mateq.systems.transfer import TransferCheck, is_structurally_zero
@@ -286,8 +287,17 @@ class System:
     @cached_property
     def _dense(self) -> DenseRoute:
         route = DenseRoute(self._model)
-        stability.check_poles(route.poles, route.errors, self.discrete)
+        errors = route.errors
+        if self._proper and not route.is_stable:
+            errors = np.maximum(errors, pole_errors(route.poles, self._perturbed.poles))
+        stability.check_poles(route.poles, errors, self.discrete)
         return route
+
+    @cached_property
+    def _perturbed(self) -> DenseRoute:
+        """The dense route takes its model as exact, so a second one shows the reduction's error."""
+        assert self._proper
+        return DenseRoute(self._proper.perturbed())
 
     def _gramian(self, dual: bool) -> Solution:
         with stability.singular_means_marginal(self.discrete):
@@ -330,4 +340,8 @@ class System:
                 logger.info("the low-rank results stay in doubt, so the dense route is tried")
             except NotConverged as error:
                 self._fall_back(error)
-        yield from self._dense.results()
+        results = self._dense.results()
+        if self._proper:
+            other = Results(self._perturbed.results()).best(lambda x: x.hankel_errors(self.order))
+            results = (result.compared_with(other) for result in results)
+        yield from results
