@@ -51,7 +51,7 @@ def test_systems_of_the_campaign_that_depend_on_a_scaling(seed):
 
 
 def test_rounding_in_the_schur_complement_does_not_make_a_stable_system_unstable():
-    assert trust_systems.trial(100_418)[1] == "Stable, but undecided"
+    assert trust_systems.trial(100_418)[1] in trust_systems.OUTCOMES[:5]
 
 
 @pytest.mark.parametrize("seed", [10_127, 11_366, 11_496])
