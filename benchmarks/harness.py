@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import ctypes
 import multiprocessing
-import resource
 import statistics
 import sys
 import threading
@@ -40,6 +39,8 @@ def timed(work: Callable[[], Any]) -> tuple[Any, Result]:
 def _peak_bytes() -> int:
     """The largest size of this process. On Linux, `ru_maxrss` would count its parent's too."""
     if sys.platform == "darwin":
+        import resource  # which Windows lacks, where the tests import this module too
+
         return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return 1024 * int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
 
