@@ -40,12 +40,13 @@ def headline() -> str:
         times = [[float(x) for x in re.findall(r"([\d.]+) s\b", line)] for line in lines]
         if times:
             seconds, ratios = zip(*((mine, theirs / mine) for mine, theirs in times), strict=True)
-            rows.append([problem, f"{_span(seconds, '.2g')} s", peer, f"{_span(ratios, '.1f')}×"])
+            rows.append([problem, f"{_span(seconds)} s", peer, f"{_span(ratios)}×"])
     return table("Problem|mateq|Faster than|By", rows)
 
 
-def _span(values: tuple[float, ...], form: str) -> str:
-    return "–".join(dict.fromkeys(format(x, form) for x in (min(values), max(values))))
+def _span(values: tuple[float, ...]) -> str:
+    """The least and the largest value, to the two digits that the timings can support."""
+    return "–".join(dict.fromkeys(f"{float(f'{x:.2g}'):g}" for x in (min(values), max(values))))
 
 
 def _parts(path: Path, name: str) -> tuple[str, str, str]:

@@ -23,5 +23,5 @@ def test_a_new_result_replaces_its_own_section_and_reaches_the_readme(tmp_path, 
     others = results.section(results.RESULTS, "dense")
     results.publish("lyapunov", "| n = 90,000 | 2 s | 9 s |\n| n = 90,000 | 0.5 s | 20 s |")
     speeds = results.section(results.README, "speeds")
-    assert "| 0.5–2 s | pyMOR's low-rank ADI | 4.5–40.0× |" in speeds and "rail" not in speeds
+    assert "| 0.5–2 s | pyMOR's low-rank ADI | 4.5–40× |" in speeds and "rail" not in speeds
     assert results.section(results.RESULTS, "dense") == others
