@@ -6,6 +6,7 @@ import re
 from pathlib import Path
 
 from benchmarks.harness import table
+from mateq._runtime.atomic import write_text
 
 RESULTS = Path(__file__).with_name("results.md")
 README = Path(__file__).parents[1] / "README.md"
@@ -57,6 +58,4 @@ def _parts(path: Path, name: str) -> tuple[str, str, str]:
 
 def _replace(path: Path, name: str, text: str) -> None:
     before, _, after = _parts(path, name)
-    draft = path.with_suffix(".new")
-    draft.write_text(f"{before}{text}\n{after}", encoding="utf-8")
-    draft.replace(path)
+    write_text(path, f"{before}{text}\n{after}")

@@ -166,9 +166,8 @@ class _Cycle:
             if (np.abs(M @ np.ones(M.shape[0])) > _DOMINANT * np.abs(M.diagonal())).all():
                 break
         else:
-            if (
-                M.shape[0] <= _COARSEST
-            ):  # else coarsening has stopped early, and smoothing has to do
+            # On a larger matrix coarsening has stopped early, and smoothing has to do.
+            if M.shape[0] <= _COARSEST:
                 self._inverse = la.pinv(M.toarray())
         self.matrix = self._matrices[0]
 

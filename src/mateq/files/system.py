@@ -34,10 +34,7 @@ def read_system(path: Spec | None, discrete: bool | None = None, **given: list[S
     if found.sampling:
         notes += (f"{found.sampling}, so the model is taken to be in discrete time",)
     if found.second_order and C is None:
-        C, note = (
-            np.roll(system.B.T, system.order // 2, axis=1),
-            "the output is taken to be y = B' q",
-        )
-        notes += (f"{path} has no C, so {note}",)
+        C = np.roll(system.B.T, system.order // 2, axis=1)
+        notes += (f"{path} has no C, so the output is taken to be y = B' q",)
         system = replace(system, C=C, D=np.zeros((len(C), len(C))), assumed_output=notes[-1])
     return replace(system, notes=notes)

@@ -15,6 +15,7 @@ from mateq._linalg.lowrank import row_norms
 from mateq._linalg.symmetry import is_symmetric
 from mateq.equations import Equation, Stein
 from mateq.scaling import DiagonalScaling, balance, from_solution, is_graded
+from mateq.scaling.diagonal import spread
 from mateq.spaces.multiterm import has_symmetric_solution
 
 #: Entries of F beyond this, or below its inverse, put the squares that solvers form out of range.
@@ -50,8 +51,8 @@ class Scaling:
     def __str__(self) -> str:
         if self.sides is None:
             return "the equation is not scaled"
-        spread = max(np.abs(d.states).max() / np.abs(d.states).min() for d in self.sides)
-        return f"the states are scaled by factors that span {spread:.3g}"
+        ratio = max(spread(side.states) for side in self.sides)
+        return f"the states are scaled by factors that span {ratio:.3g}"
 
     def revised(self, equation: Equation, X: Factors, tol: float) -> Scaling | None:
         """A better scaling of the user's equation, if X, solved to that tolerance, shows one.
@@ -115,8 +116,7 @@ def _balance_multiterm(matrices: list[Matrix], F: Array) -> DiagonalScaling | No
     def distance(j: int) -> tuple[bool, int, float]:
         M, diagonal = matrices[j], matrices[j].diagonal()
         entries = M.nnz if sp.issparse(M) else np.count_nonzero(M)
-        spread = np.abs(diagonal).max() / np.abs(diagonal).min()
-        return bool(diagonal.min() < 0 < diagonal.max()), int(entries), spread
+        return bool(diagonal.min() < 0 < diagonal.max()), int(entries), spread(diagonal)
 
     full = [j for j, M in enumerate(matrices) if M.diagonal().all()]
     if (j := min(full, key=distance, default=None)) is None:

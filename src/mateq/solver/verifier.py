@@ -35,7 +35,6 @@ class Verifier:
         self.best = history.zero(equation)
         #: The best solution's residual in the scaled equation, which reflects small entries too.
         self.scaled_residual = self.best.residual
-        self._best_key = self._sort_key(self.best, self.scaled_residual)
 
     @property
     def is_satisfied(self) -> bool:
@@ -48,11 +47,8 @@ class Verifier:
         X = self.best.left, self.best.core, self.best.right
         if (scaling := self.scaling.revised(self.equation, X, self.tol)) is None:
             return False
-        self.scaling, self.scaled_residual = (
-            scaling,
-            scaling.equation.residual(*scaling.scaled_factors(*X)),
-        )
-        self._best_key = self._sort_key(self.best, self.scaled_residual)
+        self.scaled_residual = scaling.equation.residual(*scaling.scaled_factors(*X))
+        self.scaling = scaling
         logger.info(
             "going by the rows of X, %s; its residual is then %.2e", scaling, self.scaled_residual
         )
@@ -94,8 +90,9 @@ class Verifier:
         if bound is not None:
             solution = replace(solution, lower_bound=min(bound, solution.residual))
         logger.debug("verified rank %d: residual %.2e", solution.rank, solution.residual)
-        if (key := self._sort_key(solution, scaled_residual)) < self._best_key:
-            self.best, self.scaled_residual, self._best_key = solution, scaled_residual, key
+        best_key = self._sort_key(self.best, self.scaled_residual)
+        if self._sort_key(solution, scaled_residual) < best_key:
+            self.best, self.scaled_residual = solution, scaled_residual
         return solution.factor_residual or solution.residual
 
     def _with_residual(self, left: Array, core: Array, right: Array) -> Solution:
@@ -107,13 +104,11 @@ class Verifier:
         """The solution as ±Z Zᵀ if that meets tol, and else with the residual of Z Zᵀ noted."""
         left, core = least_indefinite_form(solution.left, solution.core)
         sign, indefiniteness = signature(core)
-        is_factored = not indefiniteness and np.count_nonzero(core) == np.count_nonzero(
-            core.diagonal()
-        )
-        if is_factored or not (
-            definite
-            or indefiniteness <= max(_INDEFINITE_SHARE, _INDEFINITE_MULTIPLE * scaled_residual)
-        ):
+        is_diagonal = np.count_nonzero(core) == np.count_nonzero(core.diagonal())
+        if is_diagonal and not indefiniteness:  # it is in factored form already
+            return solution
+        error_level = max(_INDEFINITE_SHARE, _INDEFINITE_MULTIPLE * scaled_residual)
+        if not (definite or indefiniteness <= error_level):
             return solution
         Z = left @ positive_factor(sign * core)
         factored = self._with_residual(Z, sign * np.eye(Z.shape[1]), Z)

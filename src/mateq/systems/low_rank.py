@@ -15,7 +15,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.linalg import LinAlgError
 
-from mateq._linalg import EPS, Array, Map, norm, times
+from mateq._linalg import EPS, Array, Map, norm, shifted, times
 from mateq._linalg.basis import Basis
 from mateq._linalg.semidefinite import positive_factor
 from mateq.equations import Equation
@@ -150,7 +150,8 @@ class LowRankRoute:
         def shifted_solver(pole: complex) -> Map:
             assert self._proper
             inverse = self._proper.shifted_inverse(complex(pole), dual)
-            return lambda b: inverse((scaling.rows * b)[:, None])[:, 0] / scaling.states
+            inverse = shifted.scaled(inverse, scaling.rows, scaling.states)
+            return lambda b: inverse(b[:, None])[:, 0]
 
         return shifted_solver
 

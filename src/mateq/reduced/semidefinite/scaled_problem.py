@@ -24,10 +24,10 @@ class ScaledProblem:
     def __init__(self, problem: Problem, unconstrained: Array, sign: int) -> None:
         self.problem, self.sign, self.Yu = problem, sign, unconstrained
         values, self.U = np.linalg.eigh(sign * unconstrained)
-        #: The magnitude of the most negative eigenvalue, or else the rounding error of them all.
         rounding = 2 * EPS * np.abs(values).max()
         #: Whether Yᵤ meets the constraint up to rounding, so that nothing is left to optimise.
         self.is_feasible = bool(values[0] >= -rounding)
+        #: The magnitude of the most negative eigenvalue, or else the rounding error of them all.
         self.violation = max(-values[0], rounding) or 1.0
         self.scales = np.maximum(values, self.violation)
         self.Y0 = np.diag(values / self.scales)
