@@ -58,8 +58,8 @@ def least_indefinite_form(left: Array, core: Array) -> tuple[Array, Array]:
     """
     if signature(core)[1] > INDEFINITE:
         Q, R = np.linalg.qr(left)
-        if signature(turned := symmetrised(R @ core @ R.T))[1] <= INDEFINITE:
-            return Q, turned
+        if signature(transformed := symmetrised(R @ core @ R.T))[1] <= INDEFINITE:
+            return Q, transformed
     return left, core
 
 

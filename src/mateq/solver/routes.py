@@ -108,8 +108,8 @@ def _projection(
     request: Request, verifier: Verifier, dense_cost: float, has_budget: bool
 ) -> Reason | None:
     equation, settings = verifier.scaling.equation, request.settings_for(verifier.scaling)
-    rival = f"would cost {dense_cost:.2g} s" if dense_cost < math.inf else "is out of reach"
-    logger.info("projecting on the %s space; the dense route %s", request.space, rival)
+    alternative = f"would cost {dense_cost:.2g} s" if dense_cost < math.inf else "is out of reach"
+    logger.info("projecting on the %s space; the dense route %s", request.space, alternative)
     space = spaces.create(request.space, equation, settings)
     reason = _project(space, request, verifier, dense_cost if has_budget else math.inf)
     if reason is Reason.LOST_ACCURACY and not equation.is_multiterm and space.name != Inexact.name:

@@ -66,7 +66,7 @@ class DenseRoute:
         """Results in ever better coordinates. The error of each is its difference from the last."""
         current, factors = _with_gramians(self._start)
         result, floor, repetitions = factors.result(), 0.0, 0
-        yield result.off_by(np.inf)
+        yield result.with_transfer_error(np.inf)
         if current is self.given and current.operator.is_well_conditioned():
             floor = EPS * factors.cancellation() * result.values[0]
         for _ in range(_CHANGES):

@@ -80,7 +80,7 @@ class ProperPart:
         A.data *= 1 + _PERTURBATION * np.random.default_rng(0).standard_normal(A.nnz)
         return type(self)(replace(self.whole, A=A), order, order).model
 
-    def minimal(self) -> StateSpace:
+    def deflated(self) -> StateSpace:
         """`model` with one state for each finite pole."""
         return self.model
 
@@ -150,7 +150,7 @@ class IndexTwo(ProperPart):
         distance = self._pole - (pole if pole.imag else pole.real)
         return lambda R: self._projectors[dual] @ solve(R) + removed @ R / distance
 
-    def minimal(self) -> StateSpace:
+    def deflated(self) -> StateSpace:
         return self.model.projected(*(la.null_space(M.toarray()) for M in (self._A12.T, self._A21)))
 
     def _algebraic_states(self, Z: Array, dual: bool) -> Array:

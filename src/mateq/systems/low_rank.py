@@ -74,7 +74,7 @@ class LowRankRoute:
         for max_dim in dict.fromkeys(min(dim, self._max_dim or n) for dim in _STABILITY_DIMS):
             gramian = self._solve(equation, False, self._scaling, stability.TOLERANCE / n, max_dim)
             self._slow_modes = self._scaling.states[:, None] * _factor(gramian)
-            if stability.is_proof(model, gramian):
+            if stability.proves_stability(model, gramian):
                 return True
         return False
 

@@ -101,10 +101,10 @@ class Realisation:
         It comes with the poles and their errors. A pole that is on the boundary to working
         precision stays there, with an error that says so.
         """
-        current, doubts = self, (np.zeros(1), np.zeros(1))
+        current, previous = self, (np.zeros(1), np.zeros(1))
         for _ in range(SCHUR_STEPS):
             poles, rounding = current.operator.eigenvalues()
-            rounding = np.maximum(rounding, doubts[1][nearest(poles, doubts[0])])
+            rounding = np.maximum(rounding, previous[1][nearest(poles, previous[0])])
             distances = np.abs(instability(poles, self.discrete))
             if (distances > rounding).all() and current.operator.is_well_conditioned():
                 return current, poles, rounding
@@ -115,7 +115,7 @@ class Realisation:
                 break
             logger.info("the poles are ill-conditioned, so the model is taken to its Schur form")
             # A multiple pole on the boundary stays within rounding of it in all coordinates.
-            current, doubts = better, (poles, np.minimum(errors, _SAFETY * rounding))
+            current, previous = better, (poles, np.minimum(errors, _SAFETY * rounding))
         return current, poles, errors
 
 

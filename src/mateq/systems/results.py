@@ -41,7 +41,7 @@ class Result:
         h2_error = math.inf if self.values[0] <= floor else self.h2_error
         return replace(self, errors=errors, h2_error=h2_error)
 
-    def off_by(self, gap: float) -> Result:
+    def with_transfer_error(self, gap: float) -> Result:
         """The result, given that it misses the transfer function by this much."""
         h2_error = self.h2 * gap / self.values[0] if gap < self.values[0] else math.inf
         return replace(self, errors=self.errors + gap, h2_error=max(self.h2_error, h2_error))
@@ -68,7 +68,7 @@ class Result:
         """The largest relative and absolute errors among the values that are promised."""
         return float(self._relative_errors(order).max(initial=0)), float(self.errors.max())
 
-    def h2_doubt(self) -> str | None:
+    def h2_warning(self) -> str | None:
         """How far to trust the H2 norm, if it is less accurate than promised."""
         relative, absolute = self.h2_errors()
         if relative <= ACCURACY:
@@ -77,7 +77,7 @@ class Result:
             return f"the H2 norm may be off by {absolute:.1e}, a relative error of {relative:.1e}"
         return "no digit of the H2 norm can be trusted: it is lost among the rounding errors"
 
-    def hankel_doubt(self, order: int) -> str | None:
+    def hankel_warning(self, order: int) -> str | None:
         """How far to trust the Hankel singular values, if they are less accurate than promised."""
         relative = self._relative_errors(order)
         if not (doubtful := np.flatnonzero(~(relative <= ACCURACY))).size:

@@ -29,7 +29,7 @@ _CONVERGED = 1e-3
 _INDEFINITE = 1e3
 
 
-def refusal(
+def instability_error(
     discrete: bool, is_certain: bool, pole: complex | None = None, poles: Array | None = None
 ) -> InputError:
     """The error for a system that is unstable, or that rounding errors may have made so.
@@ -66,7 +66,7 @@ def singular_means_marginal(discrete: bool) -> Iterator[None]:
     try:
         yield
     except SingularError:
-        raise refusal(discrete, is_certain=False) from None
+        raise instability_error(discrete, is_certain=False) from None
 
 
 def check_poles(poles: Array, errors: Array, discrete: bool) -> None:
@@ -74,10 +74,12 @@ def check_poles(poles: Array, errors: Array, discrete: bool) -> None:
     beyond = instability(poles, discrete)
     for is_certain, suspects in (True, beyond > errors), (False, ~(beyond < -errors)):
         if suspects.any():
-            raise refusal(discrete, is_certain, poles[suspects][beyond[suspects].argmax()], poles)
+            raise instability_error(
+                discrete, is_certain, poles[suspects][beyond[suspects].argmax()], poles
+            )
 
 
-def is_proof(model: StateSpace, gramian: Solution) -> bool:
+def proves_stability(model: StateSpace, gramian: Solution) -> bool:
     """Whether this Gramian, for an input b of normal random numbers, shows stability.
 
     For a left eigenvector w with ‖w‖ = 1 whose eigenvalue is not stable, any X ⪰ 0 leaves a
@@ -95,7 +97,7 @@ def is_proof(model: StateSpace, gramian: Solution) -> bool:
     # The Ritz values of a symmetric definite pencil lie between its eigenvalues.
     is_beyond = instability(values, model.discrete).max() > math.sqrt(EPS) * np.abs(values).max()
     if is_indefinite or (is_beyond and _is_symmetric_definite(model)):
-        raise refusal(model.discrete, True, poles=values)
+        raise instability_error(model.discrete, True, poles=values)
     return False
 
 
@@ -111,7 +113,7 @@ def _checked_ritz_values(model: StateSpace, basis: Array, tolerance: float) -> A
         image = EV @ right[:, j]
         overlap = abs(np.vdot(V @ left[:, j], image)) / norm(left[:, j])
         if norm(AV @ right[:, j] - values[j] * image) < tolerance * beyond[j] * overlap:
-            raise refusal(model.discrete, True, complex(values[j]), values)
+            raise instability_error(model.discrete, True, complex(values[j]), values)
     return values
 
 

@@ -166,8 +166,8 @@ class System:
         """
         self._check()
         result = self._best(lambda x: x.hankel_errors(self.order))
-        if doubt := result.hankel_doubt(self.order):
-            warnings.warn(doubt, AccuracyWarning, stacklevel=2)
+        if message := result.hankel_warning(self.order):
+            warnings.warn(message, AccuracyWarning, stacklevel=2)
         return resized(result.values, self.order)
 
     def h2_norm(self) -> float:
@@ -193,8 +193,8 @@ class System:
         direct = norm(self._model.D) if self.discrete else 0.0
         result = self._best(lambda x: x.with_feedthrough(direct).h2_errors())
         result = result.with_feedthrough(direct)
-        if doubt := result.h2_doubt():
-            warnings.warn(doubt, AccuracyWarning, stacklevel=2)
+        if message := result.h2_warning():
+            warnings.warn(message, AccuracyWarning, stacklevel=2)
         if self._model.D.any() and not self.discrete:
             without = f"without D it would be {result.h2:.7g}"
             cause = "D is not zero" if self.D.any() else "the algebraic equations add a D"
@@ -227,7 +227,7 @@ class System:
                 f"the stable part is found by dense methods, and {self._model.order} states are "
                 f"too many: the limit is {dense.LARGEST_ORDER}, if memory allows"
             )
-        whole = self._proper.minimal() if self._proper else self._given
+        whole = self._proper.deflated() if self._proper else self._given
         with stability.singular_means_marginal(self.discrete):
             part = stable_part(whole) if whole.order else whole
         rest = whole.order - part.order

@@ -82,7 +82,7 @@ class TransferCheck:
         if gap <= ACCURACY * result.values[0]:
             return result
         logger.info("a result is %.2g away from the transfer function, and is not trusted", gap)
-        return result.off_by(gap)
+        return result.with_transfer_error(gap)
 
     def _evaluated(self, s: complex) -> tuple[Array, float]:
         """G(s) − D, and an estimate of its error."""
